@@ -1,0 +1,1 @@
+"""Vectors and rotations, as pure functions over tuples of floats."""

@@ -1,0 +1,1 @@
+"""What is true: the vehicle, its rotors and faults, the air and the sensors."""

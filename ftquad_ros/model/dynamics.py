@@ -1,0 +1,98 @@
+"""The rigid body's equations of motion, and one RK4 step of them with the motors' lag."""
+
+import math
+from typing import NamedTuple
+
+from ftquad_ros.geometry.rotations import Quat, normalized, quat_rate, thrust_axis
+from ftquad_ros.geometry.vectors import Vec3, add_scaled, cross, scale, sub, times
+from ftquad_ros.jit import kernel
+from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench, blend, rotor_thrusts, wrench_of
+
+
+class Body(NamedTuple):
+    """The state of the rigid body, or its rate of change."""
+
+    position: Vec3
+    velocity: Vec3
+    quat_wxyz: Quat
+    rate_body: Vec3
+
+
+@kernel
+def specific_force(vehicle: Vehicle, body: Body, thrust: float, wind: Vec3) -> Vec3:
+    """(f R e₃ − k_td (v − wind)) / m: every acceleration but gravity's, in the world frame."""
+    drag = scale(-vehicle.translational_drag, sub(body.velocity, wind))
+    return scale(1.0 / vehicle.mass, add_scaled(drag, thrust, thrust_axis(body.quat_wxyz)))
+
+
+@kernel
+def angular_acceleration(vehicle: Vehicle, rate: Vec3, moment: Vec3) -> Vec3:
+    """J Ω̇ = M − Ω × JΩ − k_rd Ω."""
+    j = vehicle.inertia
+    net = add_scaled(sub(moment, cross(rate, times(j, rate))), -vehicle.rotational_drag, rate)
+    return times(Vec3(1.0 / j.x, 1.0 / j.y, 1.0 / j.z), net)
+
+
+@kernel
+def derivative(vehicle: Vehicle, body: Body, wrench: Wrench, wind: Vec3) -> Body:
+    """The equations of motion, eq. (1), with z up."""
+    force = specific_force(vehicle, body, wrench.thrust, wind)
+    return Body(
+        body.velocity,
+        Vec3(force.x, force.y, force.z - GRAVITY),
+        quat_rate(body.quat_wxyz, body.rate_body),
+        angular_acceleration(vehicle, body.rate_body, wrench.moment_body),
+    )
+
+
+@kernel
+def _moved(body: Body, dt: float, slope: Body) -> Body:
+    q, dq = body.quat_wxyz, slope.quat_wxyz
+    return Body(
+        add_scaled(body.position, dt, slope.position),
+        add_scaled(body.velocity, dt, slope.velocity),
+        Quat(q.w + dt * dq.w, q.x + dt * dq.x, q.y + dt * dq.y, q.z + dt * dq.z),
+        add_scaled(body.rate_body, dt, slope.rate_body),
+    )
+
+
+@kernel
+def rk4(
+    vehicle: Vehicle, body: Body, wrenches: tuple[Wrench, Wrench, Wrench], wind: Vec3, dt: float
+) -> Body:
+    """One step, given the wrench at its start, middle and end."""
+    k1 = derivative(vehicle, body, wrenches[0], wind)
+    k2 = derivative(vehicle, _moved(body, 0.5 * dt, k1), wrenches[1], wind)
+    k3 = derivative(vehicle, _moved(body, 0.5 * dt, k2), wrenches[1], wind)
+    k4 = derivative(vehicle, _moved(body, dt, k3), wrenches[2], wind)
+    end = _moved(body, dt / 6.0, _moved(_moved(_moved(k1, 2.0, k2), 2.0, k3), 1.0, k4))
+    return Body(end.position, end.velocity, normalized(end.quat_wxyz), end.rate_body)
+
+
+@kernel
+def lagged(vehicle: Vehicle, now: Four, command: Four, dt: float) -> tuple[Four, Four, Four]:
+    """τ ω̇ = command − ω, solved exactly at the start, middle and end of a step."""
+    if vehicle.motor_time_constant == 0.0:
+        return command, command, command
+    left = math.exp(-0.5 * dt / vehicle.motor_time_constant)
+    return now, blend(now, command, 1.0 - left), blend(now, command, 1.0 - left * left)
+
+
+@kernel
+def step(
+    vehicle: Vehicle,
+    body: Body,
+    speeds: Four,
+    command: Four,
+    effectiveness: Four,
+    wind: Vec3,
+    dt: float,
+) -> tuple[Body, Four]:
+    """The body and the rotor speeds after `dt` of free flight, with the command held."""
+    start, middle, end = lagged(vehicle, speeds, command, dt)
+    wrenches = (
+        wrench_of(vehicle, rotor_thrusts(vehicle, start, effectiveness)),
+        wrench_of(vehicle, rotor_thrusts(vehicle, middle, effectiveness)),
+        wrench_of(vehicle, rotor_thrusts(vehicle, end, effectiveness)),
+    )
+    return rk4(vehicle, body, wrenches, wind, dt), end
