@@ -1,0 +1,1 @@
+"""What the autopilot decides, from measurements and its own idea of the vehicle."""

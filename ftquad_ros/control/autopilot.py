@@ -1,0 +1,66 @@
+"""One step of the autopilot: update the belief, mind the plan, command the motors.
+
+Nothing here can reach the truth. Its inputs are a `Measurement`, the news that was announced
+to it, and its own idea of the vehicle.
+"""
+
+import math
+from typing import NamedTuple
+
+from ftquad_ros.control.detour import NO_DETOUR, Detour, stop
+from ftquad_ros.control.geometric import geometric_command
+from ftquad_ros.control.settings import Controller, OnFault
+from ftquad_ros.control.trajectory import Reference, Trajectory
+from ftquad_ros.jit import kernel
+from ftquad_ros.model.sensors import Measurement
+from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four, Vehicle
+
+TOUCHDOWN_HEIGHT = 0.001  # m
+
+
+class Autopilot(NamedTuple):
+    controller: Controller
+    vehicle: Vehicle
+    trajectory: Trajectory
+    rate: float
+
+
+class Memory(NamedTuple):
+    """What the autopilot carries from one step to the next."""
+
+    believed: Four
+    detour: Detour
+    motors_cut: bool
+    fallbacks: int
+
+
+FRESH = Memory(HEALTHY, NO_DETOUR, False, 0)
+
+
+@kernel
+def _after_fault(pilot: Autopilot, detour: Detour, reference: Reference, time: float) -> Detour:
+    policy = pilot.controller.on_fault
+    if policy == OnFault.LAND and not detour.landing:
+        return stop(reference, time, pilot.trajectory.speed, True)
+    if policy == OnFault.HOVER and detour.start_time == math.inf:
+        return stop(reference, time, pilot.trajectory.speed, False)
+    return detour
+
+
+@kernel
+def autopilot_step(
+    pilot: Autopilot,
+    memory: Memory,
+    time: float,
+    seen: Measurement,
+    reference: Reference,
+    announced: Four,
+) -> tuple[Four, Memory]:
+    """The rotor speeds to command, and the memory for the next step."""
+    believed, detour = announced, memory.detour
+    if min(believed[0], believed[1], believed[2], believed[3]) < 1.0:
+        detour = _after_fault(pilot, detour, reference, time)
+    if memory.motors_cut or (detour.landing and seen.odometry.position.z <= TOUCHDOWN_HEIGHT):
+        return STOPPED, Memory(believed, detour, True, memory.fallbacks)
+    command = geometric_command(pilot.controller, pilot.vehicle, seen, reference, believed)
+    return command, Memory(believed, detour, False, memory.fallbacks)

@@ -1,0 +1,50 @@
+"""The choices and numbers under the key `controller`."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from ftquad_ros.control.metrics import Metric
+from ftquad_ros.geometry.vectors import Vec3
+
+
+class ControllerType(IntEnum):
+    GEOMETRIC = 0
+    EXTERNAL = 1
+
+
+class FaultSource(IntEnum):
+    ANNOUNCED = 0
+    NONE = 1
+
+
+class OnFault(IntEnum):
+    CONTINUE = 0
+    HOVER = 1
+    LAND = 2
+
+
+class ForceRate(IntEnum):
+    """Readings of Ḟ, each named for the last term that it keeps."""
+
+    VELOCITY = 0
+    ACCELERATION = 1
+    JERK = 2
+    ZERO = 3
+
+
+class Gains(NamedTuple):
+    position: Vec3
+    velocity: Vec3
+    attitude: Vec3
+    rate: Vec3
+
+
+class Controller(NamedTuple):
+    type: ControllerType
+    metric: Metric
+    gains: Gains
+    force_rate: ForceRate
+    motor_lead: float
+    fault_source: FaultSource
+    announcement_delay: float
+    on_fault: OnFault
