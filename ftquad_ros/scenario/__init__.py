@@ -1,0 +1,1 @@
+"""Files and overrides in, one checked and frozen Scenario out."""

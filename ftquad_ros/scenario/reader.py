@@ -1,0 +1,154 @@
+"""One layer of a scenario: a parameter file or a set of overrides, read and checked key by key."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ftquad_ros.scenario.document import (
+    Item,
+    Mistake,
+    Place,
+    ScenarioError,
+    Section,
+    Tree,
+    flattened,
+    parse,
+)
+from ftquad_ros.scenario.keys import is_ros_own, is_section, key_of, why_unknown
+from ftquad_ros.scenario.kinds import Mismatch, nearest
+
+NODES = ("simulator", "controller", "fault_injector", "visualizer")
+WRAPPER = "ros__parameters"
+
+
+@dataclass
+class Layer:
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    mistakes: list[Mistake] = field(default_factory=list)
+
+    def update(self, later: "Layer") -> None:
+        self.values.update(later.values)
+        self.places.update(later.places)
+        self.mistakes += later.mistakes
+
+    def read(self, name: str, raw: Any, place: Place) -> None:
+        """Takes one key's value, or notes what is wrong with it."""
+        key = key_of(name)
+        if key is None:
+            if not is_ros_own(name) and not (raw is None and is_section(name)):
+                self.mistakes.append(Mistake(place, name, why_unknown(name)))
+            return
+        self.places[name] = place
+        try:
+            self.values[name] = None if raw is None and key.optional else key.kind.read(raw)
+        except Mismatch as hint:
+            text = f"expected {key.kind.expected}, got {_shown(raw)}"
+            self.mistakes.append(Mistake(place, name, f"{text}; {hint}" if str(hint) else text))
+
+
+def _shown(raw: Any) -> str:
+    if raw is None:
+        return "nothing"
+    text = str(raw).replace("'", "")
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def read_file(text: str, source: str, own_node: str | None = None) -> Layer:
+    """All blocks make one scenario, whichever of the suite's nodes they are addressed to."""
+    layer = Layer()
+    try:
+        documents = parse(text, source)
+    except ScenarioError as error:
+        layer.mistakes += [Mistake(Place(line), "", "") for line in str(error).splitlines()]
+        return layer
+    nodes = (*NODES, own_node) if own_node else NODES
+    for document in documents:
+        if isinstance(document, Section):
+            layer.update(_merged(_blocks(document, nodes, layer.mistakes)))
+        elif document is not None:
+            text = f"expected keys with values, as in `name: value`, got {_shown(document)}"
+            layer.mistakes.append(Mistake(Place(source, 1), "", text))
+    layer.mistakes.sort(key=lambda mistake: mistake.place.line)
+    return layer
+
+
+def _merged(blocks: Iterable[Section]) -> Layer:
+    layer = Layer()
+    for section in blocks:
+        block = Layer()
+        for name, value, place in flattened(section):
+            if name in block.places:
+                text = f"given twice, expected once (first on line {block.places[name].line})"
+                block.mistakes.append(Mistake(place, name, text))
+            block.read(name, value, place)
+        for name, value in block.values.items():
+            if layer.values.get(name, value) != value:
+                text = (
+                    f"differs from line {layer.places[name].line}, expected one value for all "
+                    "nodes (model_error gives the simulator another vehicle)"
+                )
+                block.mistakes.append(Mistake(block.places[name], name, text))
+        layer.update(block)
+    return layer
+
+
+def _is_wrapper(name: str) -> bool:
+    return nearest(name.lower()[:50], [WRAPPER], 0.7) is not None
+
+
+def _wraps(tree: Tree) -> bool:
+    return isinstance(tree, Section) and any(
+        _is_wrapper(item.name) or (item.name.count(".") == 0 and _wraps(item.value))
+        for item in tree
+    )
+
+
+def _blocks(top: Section, nodes: tuple[str, ...], mistakes: list[Mistake]) -> Iterator[Section]:
+    """Each node's parameters, and the keys that stand with no wrapper at all."""
+    bare: list[Item] = []
+    for item in top:
+        name, value, place = item
+        if _is_wrapper(name):
+            if name.lower() != WRAPPER:
+                mistakes.append(Mistake(place, name, f"unknown key; did you mean {WRAPPER}?"))
+            if isinstance(value, Section):
+                yield value
+            elif value is not None:
+                mistakes.append(Mistake(place, name, "expected keys under it"))
+        elif isinstance(value, Section) and (_wraps(value) or re.search(r"[/*]", name)):
+            node = name.rstrip("/").rpartition("/")[2].lower()
+            inner = any(_wraps(child.value) for child in value)
+            if node not in (*nodes, "*", "**") and not inner:
+                meant = nearest(node[:50], nodes)
+                text = f"unknown node, expected /** or one of {', '.join(nodes)}"
+                mistakes.append(
+                    Mistake(place, name, text + f"; did you mean {meant}?" * bool(meant))
+                )
+            yield from _blocks(value, nodes, mistakes)
+        elif value is not None or name.rpartition("/")[2] not in (*nodes, "*", "**"):
+            bare.append(item)
+    yield Section(bare)
+
+
+def read_overrides(overrides: Mapping[str, Any], source: str = "override") -> Layer:
+    """Values are Python's, or text as on a command line. A mapping sets the keys under a name."""
+    layer = Layer()
+    place = Place(source)
+    for given, raw in overrides.items():
+        name = str(given).strip().lower()
+        if isinstance(raw, str) and re.match(r"\s*([\[{]|(~|null)?\s*$)", raw, re.IGNORECASE):
+            try:
+                raw = next(iter(parse(raw, source)), None)
+            except ScenarioError as error:
+                layer.mistakes.append(Mistake(place, name, str(error).partition(": ")[2]))
+                continue
+        if isinstance(raw, Section):
+            for item in flattened(raw, name + "."):
+                layer.read(item.name, item.value, place)
+        elif isinstance(raw, Mapping):
+            layer.update(read_overrides({f"{name}.{key}": raw[key] for key in raw}, source))
+        else:
+            layer.read(name, raw, place)
+    return layer
