@@ -1,0 +1,1 @@
+"""The ftquad command: a thin file for each subcommand."""

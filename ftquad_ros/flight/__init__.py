@@ -1,0 +1,1 @@
+"""One flight: the loop, its log and its summary."""

@@ -1,0 +1,113 @@
+"""What a flight came to."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from ftquad_ros.flight import referee
+from ftquad_ros.flight.score import Score
+from ftquad_ros.model.faults import health_at
+from ftquad_ros.model.hover import why_no_hover
+from ftquad_ros.model.world import World
+
+
+class Outcome(str, Enum):
+    COMPLETED = "completed"
+    LANDED = "landed"
+    CRASHED = "crashed"
+    DIVERGED = "diverged"
+    INTERRUPTED = "interrupted"
+
+    def __str__(self) -> str:
+        return self.value
+
+    @property
+    def lost(self) -> bool:
+        return self in (Outcome.CRASHED, Outcome.DIVERGED)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The fields of `--json`. docs/results.md gives the meaning of each."""
+
+    outcome: Outcome
+    reason: str | None
+    rmse: list[float] | None
+    max_error: float
+    height_lost: float
+    mean_yaw_rate: float | None
+    max_tilt_deg: float
+    steps: int
+    sim_time: float
+    wall_time: float | None
+    detection_delay: float | None
+    false_alarms: int
+    believed_effectiveness: list[float]
+    touchdown_speed: float | None
+    solver_fallbacks: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "outcome": self.outcome.value}
+
+    @staticmethod
+    def from_dict(fields: dict[str, Any]) -> "Summary":
+        known = {field.name: fields.get(field.name) for field in dataclasses.fields(Summary)}
+        return Summary(**{**known, "outcome": Outcome(fields["outcome"])})  # type: ignore[arg-type]
+
+
+def summary_of_score(score: Score, outcome: Outcome, rate: float) -> Summary:
+    """A flight that ended before its lap began is scored over the whole of it."""
+    sums, watch = score.lap if score.lap.samples else score.whole, score.watch
+    count = 0 if outcome.lost else sums.samples
+    found = watch.detection_time < math.inf
+    return Summary(
+        outcome=outcome,
+        reason=None,
+        rmse=[math.sqrt(total / count) for total in sums.squared_error] if count else None,
+        max_error=math.sqrt(score.max_squared_error),
+        height_lost=score.height_lost,
+        mean_yaw_rate=sums.yaw_rate / count if count else None,
+        max_tilt_deg=math.degrees(math.acos(max(score.min_upright, -1.0))),
+        steps=score.whole.samples,
+        sim_time=score.whole.samples / rate,
+        wall_time=None,
+        detection_delay=round(watch.detection_time - watch.fault_time, 9) if found else None,
+        false_alarms=watch.false_alarms,
+        believed_effectiveness=list(watch.believed),
+        touchdown_speed=None,
+        solver_fallbacks=0,
+    )
+
+
+def summarize(
+    world: World, standing: referee.Standing, fallbacks: int, wall_time: float
+) -> Summary:
+    outcome = {
+        referee.FLYING: Outcome.INTERRUPTED,
+        referee.COMPLETED: Outcome.COMPLETED,
+        referee.LANDED: Outcome.LANDED,
+        referee.HIT_GROUND: Outcome.CRASHED,
+    }.get(standing.verdict, Outcome.DIVERGED)
+    return dataclasses.replace(
+        summary_of_score(standing.score, outcome, world.rate),
+        reason=_reason(world, standing) if outcome.lost else None,
+        wall_time=wall_time,
+        touchdown_speed=standing.touchdown_speed if standing.touchdown_speed >= 0.0 else None,
+        solver_fallbacks=fallbacks,
+    )
+
+
+def _reason(world: World, standing: referee.Standing) -> str:
+    time = standing.score.whole.samples / world.rate
+    if standing.verdict == referee.UNSTABLE:
+        return f"the integration blew up at {time:.2f} s; raise sim.rate or check the vehicle"
+    what = f"passed sim.max_error at {time:.2f} s"
+    if standing.verdict == referee.HIT_GROUND:
+        what = f"hit the ground at {time:.2f} s, at {standing.touchdown_speed:.1f} m/s"
+    truth = health_at(world.schedule, time).effectiveness
+    why = why_no_hover(world.vehicle, truth)
+    if not why and min(truth) < 1.0 == min(standing.score.watch.believed):
+        why = "the controller did not know of the fault"
+    return f"{what}: {why}" if why else what

@@ -1,0 +1,1 @@
+"""Nodes, messages, bags and launching. The only folder that imports rclpy."""

@@ -1,0 +1,1 @@
+"""Many flights: the paper, calibration and campaigns."""
