@@ -1,0 +1,49 @@
+"""Who may import whom."""
+
+import ast
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[2] / "ftquad_ros"
+# A folder imports only from those before it.
+ORDER = ["geometry", "model", "control", "scenario", "flight", "study", "report", "ros", "cli"]
+# Any folder may import these.
+BASE = ["errors", "jit"]
+
+
+def imports(path):
+    """The dotted names that a file imports, inside functions too, each split at its dots."""
+    package = ".".join(path.relative_to(PACKAGE.parent).parent.parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ([*module.split("."), alias.name] for alias in node.names)
+
+
+def test_every_folder_has_a_place_in_the_order():
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(ORDER)
+
+
+@pytest.mark.parametrize("folder", ORDER)
+def test_a_folder_imports_only_from_those_before_it(folder):
+    allowed = {*BASE, *ORDER[: ORDER.index(folder) + 1], "__version__"}
+    wrong = [
+        f"{path.name} imports {'.'.join(name)}"
+        for path in (PACKAGE / folder).rglob("*.py")
+        for name in imports(path)
+        if name[0] == "ftquad_ros" and allowed.isdisjoint(name[1:2])
+    ]
+    assert not wrong
+
+
+def test_only_the_ros_folder_imports_rclpy():
+    importers = {
+        path.relative_to(PACKAGE).parts[0]
+        for path in PACKAGE.rglob("*.py")
+        if any(name[0] == "rclpy" for name in imports(path))
+    }
+    assert importers <= {"ros"}
