@@ -48,3 +48,8 @@ class Controller(NamedTuple):
     fault_source: FaultSource
     announcement_delay: float
     on_fault: OnFault
+
+    @property
+    def label(self) -> str:
+        """The metric's name, or the type's where there is no metric."""
+        return (self.metric if self.type == ControllerType.GEOMETRIC else self.type).name.lower()

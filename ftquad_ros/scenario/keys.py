@@ -11,10 +11,10 @@ from ftquad_ros.scenario.kinds import (
     Flag,
     Kind,
     Number,
+    Numbers,
     Orientation,
     Points,
     Rotors,
-    Triple,
     nearest,
 )
 
@@ -27,7 +27,7 @@ class Key(NamedTuple):
 
 _TIME = Number(0, 1e6)
 _PLACE = Number(-1e5, 1e5)
-_GAINS = Triple(Number(0, 1e4))
+_GAINS = Numbers(Number(0, 1e4))
 _NOISE = Number(0, 100)
 _ERROR = Number(-0.9, 10)
 _PAPER_NAMES = {f"e{metric.value}": metric.name.lower() for metric in Metric}
@@ -47,8 +47,8 @@ KEYS: dict[str, Key] = {
     "controller.on_fault": Key(Choice(OnFault), "What to do once a fault is believed"),
 
     "trajectory.type": Key(Choice(Shape), "The planned path"),
-    "trajectory.center": Key(Triple(_PLACE), "The middle of a lap, or the place of a hover, m"),
-    "trajectory.radii": Key(Triple(Number(-1e4, 1e4)), "A lap's reach on each axis, m"),
+    "trajectory.center": Key(Numbers(_PLACE), "The middle of a lap, or the place of a hover, m"),
+    "trajectory.radii": Key(Numbers(Number(-1e4, 1e4)), "A lap's reach on each axis, m"),
     "trajectory.start_time": Key(_TIME, "The hover before the path starts, s"),
     "trajectory.lap_time": Key(Number(0.1, 1e6), "One lap at full speed, s"),
     "trajectory.ramp_time": Key(Number(0.01, 1e4), "From rest to full speed, and back, s"),
@@ -57,7 +57,7 @@ KEYS: dict[str, Key] = {
     "trajectory.speed": Key(Number(0.01, 100), "The top speed to a waypoint or a goal, m/s"),
 
     "vehicle.mass": Key(Number(1e-3, 1e4), "Mass, kg"),
-    "vehicle.inertia": Key(Triple(Number(1e-8, 1e5)), "Principal moments of inertia, kg m²"),
+    "vehicle.inertia": Key(Numbers(Number(1e-8, 1e5)), "Principal moments of inertia, kg m²"),
     "vehicle.layout": Key(Choice(Layout), "Rotor 1 ahead (`plus`), or ahead and to the right"),
     "vehicle.arm_length": Key(Number(1e-3, 20), "From the centre to a rotor's axis, m"),
     "vehicle.thrust_coefficient": Key(Number(1e-12, 10), "k_f, N/(rad/s)²"),
@@ -73,7 +73,7 @@ KEYS: dict[str, Key] = {
     "model_error.translational_drag": Key(_ERROR, "The same for k_td"),
     "model_error.rotational_drag": Key(_ERROR, "The same for k_rd"),
 
-    "world.wind": Key(Triple(Number(-100, 100)), "The air's mean velocity, m/s"),
+    "world.wind": Key(Numbers(Number(-100, 100)), "The air's mean velocity, m/s"),
     "world.turbulence": Key(Number(0, 30), "The standard deviation of Dryden gusts, m/s"),
 
     "sensors.position_noise": Key(_NOISE, "Standard deviation a sample and axis, m"),
@@ -84,10 +84,10 @@ KEYS: dict[str, Key] = {
     "sensors.gyro_range": Key(Number(0, 1e4), "Where the gyro saturates, rad/s; 0 is never"),
     "sensors.latency": Key(Number(0, 10), "The age of the odometry, s, rounded to steps"),
 
-    "initial.position": Key(Triple(_PLACE), "The start, m; unset: on the reference", True),
-    "initial.velocity": Key(Triple(Number(-300, 300)), "In the world frame, m/s", True),
+    "initial.position": Key(Numbers(_PLACE), "The start, m; unset: on the reference", True),
+    "initial.velocity": Key(Numbers(Number(-300, 300)), "In the world frame, m/s", True),
     "initial.orientation": Key(Orientation(), "Body to world; unset: level", True),
-    "initial.angular_velocity": Key(Triple(Number(-300, 300)), "In the body frame, rad/s", True),
+    "initial.angular_velocity": Key(Numbers(Number(-300, 300)), "In the body frame, rad/s", True),
 
     "sim.rate": Key(Number(1, 1e5), "Steps of the simulator and the controller, Hz"),
     "sim.duration": Key(Number(1e-3, 1e7), "Cuts the flight short or holds it on, s", True),
@@ -107,6 +107,9 @@ FAULT_KEYS: dict[str, Key] = {
     "stuck": Key(Flag(), "The rotors keep their speed, whatever is commanded", True),
 }
 # fmt: on
+
+# The fault injector's own parameter.
+EFFECTIVENESS = Numbers(Number(0, 1), ("rotor 1", "2", "3", "4"))
 
 MAX_FAULTS = 1000
 MAX_NAME = 64
@@ -141,6 +144,8 @@ def why_unknown(name: str) -> str:
         field = nearest(parts[2], FAULT_KEYS)
         hint = f"; did you mean faults.{parts[1]}.{field}?" if field else ""
         return f"unknown key, expected one of {', '.join(FAULT_KEYS)}{hint}"
+    if name == "effectiveness":
+        return "can only be set on a running fault injector; expected a fault under faults here"
     if parts[0] == "faults":
         return "expected named faults, such as first: {time: 1.0, rotors: [1]}"
     if name in SECTIONS:

@@ -89,16 +89,17 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Triple:
+class Numbers:
     each: Number
+    parts: tuple[str, ...] = ("x", "y", "z")
 
     @property
     def expected(self) -> str:
-        return f"3 numbers (x, y, z), each {self.each.span}"
+        return f"{len(self.parts)} numbers ({', '.join(self.parts)}), each {self.each.span}"
 
     def read(self, raw: Any) -> tuple[float, ...]:
         items = _items(raw)
-        if len(items) != 3:
+        if len(items) != len(self.parts):
             raise Mismatch
         return tuple(self.each.read(item) for item in items)
 

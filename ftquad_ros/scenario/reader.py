@@ -1,5 +1,6 @@
 """One layer of a scenario: a parameter file or a set of overrides, read and checked key by key."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -15,11 +16,12 @@ from ftquad_ros.scenario.document import (
     flattened,
     parse,
 )
-from ftquad_ros.scenario.keys import is_ros_own, is_section, key_of, why_unknown
+from ftquad_ros.scenario.keys import EFFECTIVENESS, is_ros_own, is_section, key_of, why_unknown
 from ftquad_ros.scenario.kinds import Mismatch, nearest
 
 NODES = ("simulator", "controller", "fault_injector", "visualizer")
 WRAPPER = "ros__parameters"
+SHORT_NAMES = {"metric": "controller.metric", "lap_time": "trajectory.lap_time"}
 
 
 @dataclass
@@ -37,7 +39,7 @@ class Layer:
         """Takes one key's value, or notes what is wrong with it."""
         key = key_of(name)
         if key is None:
-            if not is_ros_own(name) and not (raw is None and is_section(name)):
+            if not (is_ros_own(name) or (raw is None and is_section(name)) or _is_idle(name, raw)):
                 self.mistakes.append(Mistake(place, name, why_unknown(name)))
             return
         self.places[name] = place
@@ -46,6 +48,14 @@ class Layer:
         except Mismatch as hint:
             text = f"expected {key.kind.expected}, got {_shown(raw)}"
             self.mistakes.append(Mistake(place, name, f"{text}; {hint}" if str(hint) else text))
+
+
+def _is_idle(name: str, raw: Any) -> bool:
+    """The injector's own parameter, as `ros2 param dump` writes it while all rotors work."""
+    try:
+        return name == "effectiveness" and min(EFFECTIVENESS.read(raw)) == 1.0
+    except Mismatch:
+        return False
 
 
 def _shown(raw: Any) -> str:
@@ -152,3 +162,19 @@ def read_overrides(overrides: Mapping[str, Any], source: str = "override") -> La
         else:
             layer.read(name, raw, place)
     return layer
+
+
+def split_words(words: Iterable[str]) -> tuple[list[str], dict[str, str]]:
+    """A command line's configs, and its overrides, written `KEY:=VALUE` or `KEY=VALUE`."""
+    configs: list[str] = []
+    overrides: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if equals and "/" not in name and not os.path.exists(word):
+            name = name.removesuffix(":").strip().lower()
+            name = SHORT_NAMES.get(name, name)
+            overrides.pop(name, None)
+            overrides[name] = value
+        else:
+            configs.append(word)
+    return configs, overrides

@@ -1,0 +1,57 @@
+"""A flight as a folder: summary.json, scenario.yaml and log.csv."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from ftquad_ros.errors import InputError, printable
+from ftquad_ros.flight.log import COLUMNS, Log
+from ftquad_ros.flight.loop import Flight
+from ftquad_ros.flight.summary import Summary
+from ftquad_ros.scenario.scenario import load_scenario
+
+FORMAT_VERSION = 1
+
+
+def check_format(version: object, where: Path) -> None:
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise InputError(
+            f"{printable(where)} has format_version {printable(version)}, and this ftquad_ros "
+            f"reads up to {FORMAT_VERSION}"
+        )
+
+
+def summary_json(summary: Summary) -> str:
+    return json.dumps({"format_version": FORMAT_VERSION, **summary.to_dict()}, allow_nan=False)
+
+
+def save_flight(flight: Flight, folder: Path) -> None:
+    (folder / "summary.json").write_text(summary_json(flight.summary) + "\n", encoding="utf-8")
+    (folder / "scenario.yaml").write_text(flight.scenario.to_yaml(), encoding="utf-8")
+    with (folder / "log.csv").open("w", encoding="utf-8") as file:
+        file.write(",".join(COLUMNS) + "\n")
+        # repr is the shortest text that reads back to the same bits.
+        file.writelines(",".join(map(repr, row.tolist())) + "\n" for row in flight.log.table())
+
+
+def load_flight(folder: Path) -> Flight:
+    """Columns are found by name, so a log from a release that had fewer still opens."""
+    try:
+        fields = json.loads((folder / "summary.json").read_text(encoding="utf-8-sig"))
+        check_format(fields.get("format_version"), folder)
+        summary = Summary.from_dict(fields)
+        header, *lines = (folder / "log.csv").read_text(encoding="utf-8-sig").splitlines()
+        names = header.split(",")
+        rows = np.loadtxt(lines, delimiter=",", ndmin=2) if lines else np.empty((0, len(names)))
+        if rows.shape != (summary.steps, len(names)):
+            raise ValueError(f"log.csv has {len(rows)} rows, expected {summary.steps}")
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, AttributeError) as error:
+        raise InputError(f"{printable(folder)} is not a whole flight: {printable(error)}") from None
+    table = np.full((len(rows), len(COLUMNS)), np.nan)
+    for column, name in enumerate(COLUMNS):
+        if name in names:
+            table[:, column] = rows[:, names.index(name)]
+    return Flight(load_scenario(folder / "scenario.yaml"), summary, Log.of_table(table))

@@ -1,0 +1,44 @@
+"""Summaries as text."""
+
+from collections.abc import Iterable
+
+from ftquad_ros.errors import printable
+from ftquad_ros.flight.summary import Summary
+
+
+def _numbers(values: Iterable[float], form: str) -> str:
+    return "  ".join(format(value, form) for value in values)
+
+
+def summary_rows(summary: Summary) -> dict[str, str]:
+    """Label and text of each line that has something to say."""
+    s = summary
+    believes = min(s.believed_effectiveness) < 1.0
+    rows = {
+        "outcome": str(s.outcome),
+        "reason": s.reason and printable(s.reason),
+        "RMSE x y z": s.rmse and f"{_numbers(s.rmse, '.4f')} m",
+        "max error": f"{s.max_error:.3f} m",
+        "height lost": f"{s.height_lost:.3f} m",
+        "mean yaw rate": s.mean_yaw_rate is not None and f"{s.mean_yaw_rate:.2f} rad/s",
+        "max tilt": f"{s.max_tilt_deg:.1f} deg",
+        "believed health": believes and _numbers(s.believed_effectiveness, ".2f"),
+        "detection delay": s.detection_delay and f"{1000 * s.detection_delay:.0f} ms",
+        "false alarms": s.false_alarms and str(s.false_alarms),
+        "touchdown": s.touchdown_speed is not None and f"{s.touchdown_speed:.2f} m/s",
+        "solver fallbacks": s.solver_fallbacks and str(s.solver_fallbacks),
+        "flown": f"{s.sim_time:.2f} s, {s.steps} steps",
+        "wall time": s.wall_time is not None and f"{s.wall_time:.3f} s",
+    }
+    return {label: str(text) for label, text in rows.items() if text}
+
+
+def summary_lines(summary: Summary) -> list[str]:
+    return [f"{label:<17}{text}" for label, text in summary_rows(summary).items()]
+
+
+def aligned(rows: Iterable[Iterable[str]]) -> list[str]:
+    """Columns padded with spaces, which reads the same on a terminal and in a pipe."""
+    table = [list(map(printable, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
