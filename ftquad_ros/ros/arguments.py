@@ -1,0 +1,65 @@
+"""A node's command line. Parameters go through the scenario reader, and never reach ROS's parser."""
+
+import argparse
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ftquad_ros.errors import InputError
+from ftquad_ros.scenario.reader import NODES, Layer, read_overrides
+from ftquad_ros.scenario.scenario import Scenario, read_layer, resolve
+from ftquad_ros.scenario.shipped import find
+
+
+class Options(NamedTuple):
+    suite: str = ""
+    parent: int = 0
+    record: str = ""
+    wait_for: str = ""
+
+    def report(self, **event: Any) -> None:
+        """Tells the `ftquad` command that started this node, if one did."""
+        if self.parent:
+            with suppress(OSError):
+                os.write(sys.stdout.fileno(), json.dumps(event).encode() + b"\n")
+
+
+def read_arguments(role: str, argv: list[str]) -> tuple[Scenario, Options, list[str]]:
+    """The scenario, the options, and what is left for ROS."""
+    split = argv.index("--ros-args") if "--ros-args" in argv else len(argv)
+    parser = argparse.ArgumentParser(
+        prog=role,
+        description=f"The {role} node of ftquad_ros.",
+        epilog="Give the scenario after --ros-args, with --params-file FILE and -p KEY:=VALUE.",
+    )
+    parser.add_argument("--suite", default="", help="a name shared by nodes that start together")
+    parser.add_argument("--parent", type=int, default=0, help=argparse.SUPPRESS)
+    if role == "simulator":
+        parser.add_argument("--record", default="", metavar="DIR", help="write a bag")
+        parser.add_argument(
+            "--wait-for", default="", metavar="NODE", help="start when it reads odom"
+        )
+    options = Options(**vars(parser.parse_args(argv[:split])))
+
+    renamed = [word.partition(":=")[2] for word in argv if "__node:=" in word or "__name:=" in word]
+    own_node = renamed[-1] if renamed else role
+    layers: list[Layer] = []
+    rest: list[str] = []
+    words = iter(argv[split:])
+    for word in words:
+        if word == "--params-file":
+            layers.append(read_layer(Path(find(next(words, ""))), own_node))
+        elif word in ("-p", "--param"):
+            name, found, value = next(words, "").partition(":=")
+            if not found:
+                raise InputError(f"expected KEY:=VALUE after {word}")
+            node, _, key = name.rpartition(":")
+            layers.append(
+                read_overrides({key if node in (*NODES, own_node) else name: value}, word)
+            )
+        else:
+            rest.append(word)
+    return resolve(layers), options, [role, *rest]

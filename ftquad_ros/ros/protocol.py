@@ -1,0 +1,62 @@
+"""What the suite's own nodes tell each other, as JSON on the topics under `lockstep/`.
+
+ROS keeps no order between topics, and a flight must not depend on one. So the simulator holds
+a step back until its `Briefing` has been heard, and a command names, in its `frame_id`, the
+`Report` that goes with it. These topics are not part of the public interface.
+"""
+
+import json
+from typing import Any, NamedTuple
+
+from ftquad_ros.control.autopilot import Memory
+from ftquad_ros.control.detour import Detour
+from ftquad_ros.geometry.vectors import Vec3
+
+ROTORS = ("rotor_1", "rotor_2", "rotor_3", "rotor_4")
+WORLD_FRAME = "world"
+BODY_FRAME = "base_link"
+
+
+class Hello(NamedTuple):
+    """The parameters that a node has."""
+
+    role: str
+    values: dict[str, Any]
+
+
+class Heartbeat(NamedTuple):
+    role: str
+    born: float
+
+
+class Briefing(NamedTuple):
+    serial: int
+    born: float  # tells one simulator from the next
+    epoch_ns: int  # the stamp of the flight's time 0, which a reset moves on
+    announced: list[float]
+
+
+class Report(NamedTuple):
+    serial: int
+    heard: int  # the serial of the last briefing
+    memory: Any
+
+
+def topic_of(kind: type) -> str:
+    return f"lockstep/{kind.__name__.lower()}"
+
+
+def encode(suite: str, message: tuple[Any, ...]) -> str:
+    """`suite` is shared by the nodes that were started together, and empty for one alone."""
+    return json.dumps([suite, *message])
+
+
+def decode(kind: Any, text: str) -> tuple[str, Any]:
+    suite, *fields = json.loads(text)
+    return suite, kind(*fields)
+
+
+def memory_of(report: Report) -> Memory:
+    believed, detour, motors_cut, fallbacks = report.memory
+    parts: list[Any] = [Vec3(*part) if isinstance(part, list) else part for part in detour]
+    return Memory(tuple(believed), Detour(*parts), motors_cut, fallbacks)

@@ -1,0 +1,74 @@
+"""Before the simulator takes off: is everyone there, and were they all given the same things?"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ftquad_ros.control.settings import ControllerType
+from ftquad_ros.ros.protocol import Hello
+from ftquad_ros.ros.suite_node import SuiteNode
+
+Wait = Callable[[Callable[[], bool], str], None]
+
+# Each node has the last word on its own keys. The rest they must agree on.
+_OWNED = {"controller": ("controller.",), "fault_injector": ("faults.",)}
+_SHARED = {
+    "controller": ("vehicle.", "trajectory.", "sim.rate", "controller.type"),
+    "visualizer": ("vehicle.",),
+}
+_SETTLE = 0.3  # s, for discovery to show who else is there
+_RIVAL_PULSE = 1.5  # s, within which a living simulator will have been heard
+
+
+class RollCall:
+    def __init__(self, node: SuiteNode, adopt: Callable[[dict[str, Any]], None]) -> None:
+        self._node, self._adopt = node, adopt
+        self._present: set[str] = set()
+        self._external = node.scenario.controller.type == ControllerType.EXTERNAL
+        node.listen(Hello, self._on_hello)
+
+    def take(self, wait: Wait) -> None:
+        node = self._node
+        if not self._external:
+            wait(lambda: "controller" in self._present, "the controller node")
+        if node.options.suite:
+            wait(lambda: "fault_injector" in self._present, "the fault_injector node")
+        since = time.monotonic()
+
+        def no_rival() -> bool:
+            return time.monotonic() - since > (
+                _RIVAL_PULSE if node.count_publishers("odom") else _SETTLE
+            )
+
+        wait(no_rival, "")
+
+    def wait_for_readers(self, wait: Wait, odom: Any) -> None:
+        node = self._node
+        names = (node.resolve_topic_name("odom"), node.resolve_topic_name("motor_commands"))
+        wait(
+            lambda: bool(odom.get_subscription_count() and node.count_publishers(names[1])),
+            "a controller that reads {} and publishes {}".format(*names),
+        )
+        if reader := node.options.wait_for:
+            readers = node.get_subscriptions_info_by_topic
+            wait(
+                lambda: any(r.node_name == reader for r in readers(names[0])), f"the node {reader}"
+            )
+        since = time.monotonic()
+        wait(lambda: time.monotonic() - since > 0.1, "")  # the other topics match meanwhile
+
+    def _on_hello(self, hello: Hello) -> None:
+        mine, role = self._node.scenario.values, hello.role
+        theirs = {k: tuple(v) if isinstance(v, list) else v for k, v in hello.values.items()}
+        different = {key: value for key, value in theirs.items() if mine.get(key) != value}
+        for key in different:
+            if key.startswith(_SHARED.get(role, ())):
+                self._node.get_logger().warning(
+                    f"The nodes were given different scenarios: {key} is {theirs[key]} in the "
+                    f"{role} and {mine[key]} in the simulator"
+                )
+        owned = {k: v for k, v in different.items() if k.startswith(_OWNED.get(role, ()))}
+        owned.pop("controller.type", None)
+        if owned:
+            self._adopt(owned)
+        self._present.add(role)

@@ -1,0 +1,179 @@
+"""What a viewer is shown: the markers of the vehicle, and the flown and planned paths."""
+
+import math
+from collections import deque
+from typing import Any, NamedTuple
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ftquad_ros.control.trajectory import Shape, end_time, planned
+from ftquad_ros.geometry.rotations import (
+    IDENTITY,
+    Quat,
+    from_rotation_vector,
+    product,
+    to_rotation,
+    to_world,
+)
+from ftquad_ros.geometry.vectors import Vec3, add, add_scaled, norm, scale, sub
+from ftquad_ros.model.vehicle import GRAVITY, Four, hover_speed, rotor_positions, rotor_thrusts
+from ftquad_ros.ros.messages import put, put_pose
+from ftquad_ros.ros.protocol import WORLD_FRAME
+from ftquad_ros.scenario.scenario import Scenario
+
+FRAME_RATE = 30.0  # Hz
+PATH_EVERY = 6  # frames
+PATH_POSES = 300
+ARM = 0.3  # m as drawn: at its true size the vehicle is a speck beside its lap
+_PATH_STEP = 0.06  # m
+_BLADE_RATE = 25.0  # rad/s as drawn at hover speed, slow enough for 30 Hz to show it
+
+Color = tuple[float, float, float]
+_GREY, _WHITE = (0.62, 0.64, 0.68), (1.0, 1.0, 1.0)
+_WORKING, _WEAK, _FAILED = (0.34, 0.71, 0.91), (0.9, 0.62, 0.0), (1.0, 0.1, 0.1)
+_THRUST, _REFERENCE = (0.94, 0.89, 0.26), (0.0, 0.8, 0.55)
+
+
+class View(NamedTuple):
+    time: float
+    position: Vec3
+    quat_wxyz: Quat
+    spin: float
+    reference: Vec3
+    rotor_speeds: Four
+    effectiveness: Four
+    metric: str
+
+
+class Scene:
+    """Every marker is placed in the world frame, so a viewer needs no TF tree."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._vehicle = vehicle = scenario.vehicle
+        self._hubs = [scale(ARM / vehicle.arm_length, hub) for hub in rotor_positions(vehicle)]
+        self._markers: dict[tuple[str, int], Marker] = {}
+        self._angles = [0.0] * 4
+        self._time = 0.0
+        self._flown: deque[PoseStamped] = deque(maxlen=PATH_POSES)
+        self._asked: deque[PoseStamped] = deque(maxlen=PATH_POSES)
+        self._plan = path = scenario.trajectory
+        span = 0.0 if path.type == Shape.HOVER else end_time(path) - path.start_time
+        if path.type != Shape.WAYPOINTS:
+            span = min(span, path.lap_time + path.ramp_time)
+        times = (path.start_time + span * i / 120 for i in range(121 if span else 0))
+        self._planned = [pose_at(planned(path, time).position) for time in times]
+
+    def markers(self, stamp: Any, view: View) -> MarkerArray:
+        elapsed, self._time = min(max(view.time - self._time, 0.0), 0.1), view.time
+        self._body(view)
+        thrusts = rotor_thrusts(self._vehicle, view.rotor_speeds, view.effectiveness)
+        for index in range(4):
+            self._rotor(view, index, thrusts[index], elapsed)
+        self._place(
+            "reference", 0, Marker.SPHERE, view.reference, IDENTITY, (0.1,) * 3, _REFERENCE, 0.7
+        )
+        above = add(view.position, Vec3(0.0, 0.0, 0.95))
+        status = self._place(
+            "status", 0, Marker.TEXT_VIEW_FACING, above, IDENTITY, (0.06, 0.0, 0.15), _WHITE
+        )
+        status.text = status_line(view)
+        for marker in self._markers.values():
+            marker.header.stamp = stamp
+        _extend(self._flown, view.position)
+        _extend(self._asked, view.reference)
+        return MarkerArray(markers=list(self._markers.values()))
+
+    def paths(self, stamp: Any, view: View) -> tuple[Path, Path]:
+        """The flown path and the reference's: the plan while it is followed, else the trail."""
+        on_plan = norm(sub(planned(self._plan, view.time).position, view.reference)) < 0.1
+        asked = self._planned if on_plan and self._planned else list(self._asked)
+        return path_of(stamp, list(self._flown)), path_of(stamp, asked)
+
+    def _body(self, view: View) -> None:
+        at, turn = view.position, view.quat_wxyz
+        self._place("body", 0, Marker.CUBE, at, turn, (0.55 * ARM, 0.4 * ARM, 0.2 * ARM), _GREY)
+        for pair in (0, 1):
+            hub = self._hubs[2 * pair]
+            along = product(turn, _yawed(math.atan2(hub.y, hub.x)))
+            self._place("body", 1 + pair, Marker.CUBE, at, along, (2 * ARM, 0.025, 0.02), _GREY)
+
+    def _rotor(self, view: View, index: int, thrust: float, elapsed: float) -> None:
+        eta, rotation = view.effectiveness[index], to_rotation(view.quat_wxyz)
+        color = _WORKING if eta == 1.0 else _FAILED if eta == 0.0 else _WEAK
+        hub = add_scaled(
+            add(view.position, to_world(rotation, self._hubs[index])), 0.03, rotation.b3
+        )
+        if eta > 0.0:
+            pace = _BLADE_RATE * view.rotor_speeds[index] / hover_speed(self._vehicle)
+            self._angles[index] += (-pace if index < 2 else pace) * elapsed
+        blade, number = product(view.quat_wxyz, _yawed(self._angles[index])), index + 1
+        self._place("blades", number, Marker.CUBE, hub, blade, (ARM, 0.035, 0.01), color)
+        self._place(
+            "discs", number, Marker.CYLINDER, hub, view.quat_wxyz, (ARM, ARM, 0.004), color, 0.3
+        )
+
+        beside = add(view.position, to_world(rotation, scale(1.75, self._hubs[index])))
+        label = self._place(
+            "numbers", number, Marker.TEXT_VIEW_FACING, beside, IDENTITY, (0.0, 0.0, 0.14), color
+        )
+        label.text = str(number)
+        # Half the weight is an arm and a half long. RViz warns of an arrow with no length.
+        length = max(3.0 * ARM * thrust / (self._vehicle.mass * GRAVITY), 1e-3)
+        upward = product(view.quat_wxyz, from_rotation_vector(Vec3(0.0, -0.5 * math.pi, 0.0)))
+        self._place("thrust", number, Marker.ARROW, hub, upward, (length, 0.025, 0.025), _THRUST)
+
+    def _place(
+        self,
+        group: str,
+        number: int,
+        kind: int,
+        position: Vec3,
+        quat: Quat,
+        size: tuple[float, ...],
+        color: Color,
+        alpha: float = 1.0,
+    ) -> Marker:
+        if (group, number) not in self._markers:
+            self._markers[group, number] = Marker(ns=group, id=number, type=kind, action=Marker.ADD)
+            self._markers[group, number].header.frame_id = WORLD_FRAME
+        marker = self._markers[group, number]
+        put_pose(marker.pose, position, quat)
+        put(marker.scale, size)
+        marker.color.r, marker.color.g, marker.color.b, marker.color.a = *color, alpha
+        return marker
+
+
+def status_line(view: View) -> str:
+    faults = [
+        f"{rotor} lost" if eta == 0.0 else f"{rotor} at {eta:.0%}"
+        for rotor, eta in enumerate(view.effectiveness, 1)
+        if eta < 1.0
+    ]
+    error = norm(sub(view.position, view.reference))
+    health = ", ".join(faults) or "no fault"
+    return f"{view.metric} | {health} | spin {view.spin:.1f} rad/s | error {error:.2f} m"
+
+
+def pose_at(position: Vec3) -> PoseStamped:
+    pose = PoseStamped()
+    pose.header.frame_id = WORLD_FRAME
+    put_pose(pose.pose, position, IDENTITY)
+    return pose
+
+
+def path_of(stamp: Any, poses: list[PoseStamped]) -> Path:
+    path = Path(poses=poses)
+    path.header.stamp, path.header.frame_id = stamp, WORLD_FRAME
+    return path
+
+
+def _yawed(angle: float) -> Quat:
+    return from_rotation_vector(Vec3(0.0, 0.0, angle))
+
+
+def _extend(trail: deque[PoseStamped], position: Vec3) -> None:
+    last = trail[-1].pose.position if trail else None
+    if last is None or math.dist((last.x, last.y, last.z), position) >= _PATH_STEP:
+        trail.append(pose_at(position))

@@ -1,0 +1,143 @@
+"""The simulator's topics. A message that nobody reads or records is not built."""
+
+import importlib.util
+from typing import Any, Protocol
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from geometry_msgs.msg import TransformStamped
+from nav_msgs.msg import Odometry as OdometryMsg
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import String
+
+from ftquad_ros.flight.simulation import Simulation
+from ftquad_ros.geometry.rotations import IDENTITY
+from ftquad_ros.geometry.vectors import ZERO, norm, sub
+from ftquad_ros.model.sensors import Odometry, exact_odometry
+from ftquad_ros.model.vehicle import Four
+from ftquad_ros.ros import messages
+from ftquad_ros.ros.messages import LATCHED, STREAM
+from ftquad_ros.ros.protocol import BODY_FRAME, ROTORS, WORLD_FRAME
+
+SLOW_RATE = 100.0  # Hz, for /clock and /tf: following them costs a Python node dearly
+
+
+class Sink(Protocol):
+    def write(self, topic: str, message: Any, latched: bool = False) -> None: ...
+
+
+class Telemetry:
+    def __init__(self, node: Node, imperfect_odometry: bool, sink: Sink | None) -> None:
+        self._node, self._sink = node, sink
+        streams = {
+            "odom": OdometryMsg,
+            "reference": OdometryMsg,
+            "motor_speeds": JointState,
+            "imu/data": Imu,
+            "/clock": Clock,
+            "/diagnostics": DiagnosticArray,
+        }
+        if imperfect_odometry:
+            streams["odom_truth"] = OdometryMsg
+        if importlib.util.find_spec("tf2_msgs"):
+            from tf2_msgs.msg import TFMessage
+
+            streams["/tf"] = TFMessage
+        self._latched = {
+            "rotor_health": JointState,
+            "rotor_health/announced": JointState,
+            "scenario": String,
+            "summary": String,
+        }
+        self.publishers = {
+            topic: node.create_publisher(kind, topic, STREAM if topic in streams else LATCHED)
+            for topic, kind in (streams | self._latched).items()
+        }
+        self._odometry, self._imu = messages.odometry_message(), messages.imu_message()
+        self._speeds = messages.rotors_message()
+        self._sent: dict[str, Four] = {}
+
+    def send(self, topic: str, message: Any) -> None:
+        self.publishers[topic].publish(message)
+        if self._sink:
+            self._sink.write(topic, message, topic in self._latched)
+
+    def _wanted(self, topic: str) -> bool:
+        publisher = self.publishers.get(topic)
+        return bool(publisher and (self._sink or publisher.get_subscription_count()))
+
+    def health(self, topic: str, stamp: Any, effectiveness: Four) -> None:
+        if self._sent.get(topic) != effectiveness:
+            self._sent[topic] = effectiveness
+            self.send(topic, messages.health_message(stamp, effectiveness))
+
+    def measurements(self, stamp: Any, flight: Simulation) -> None:
+        """What a controller reads, with `odom` last, so that the rest is there when it comes."""
+        if self._wanted("motor_speeds"):
+            self.send(
+                "motor_speeds", messages.fill_speeds(self._speeds, stamp, flight.seen.rotor_speeds)
+            )
+        if self._wanted("imu/data"):
+            self.send("imu/data", messages.fill_imu(self._imu, stamp, flight.seen.imu))
+        if self._wanted("reference"):
+            place = Odometry(flight.reference.position, IDENTITY, flight.reference.velocity, ZERO)
+            self.send("reference", messages.fill_odometry(self._odometry, stamp, place))
+        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.seen.odometry))
+
+    def repeat(self, stamp: Any, flight: Simulation) -> None:
+        """For a controller that was not yet listening. The bag has these already."""
+        sink, self._sink = self._sink, None
+        self.measurements(stamp, flight)
+        self._sink = sink
+
+    def truth(self, stamp: Any, flight: Simulation) -> None:
+        """What only observers read. It goes out while the controller is at work."""
+        body = flight.state.body
+        if self._wanted("odom_truth"):
+            self.send(
+                "odom_truth", messages.fill_odometry(self._odometry, stamp, exact_odometry(body))
+            )
+        if flight.state.step % max(round(flight.world.rate / SLOW_RATE), 1):
+            return
+        if self._wanted("/clock"):
+            self.send("/clock", Clock(clock=stamp))
+        if "/tf" in self.publishers:
+            publisher, link = self.publishers["/tf"], transform(self._node, stamp, flight)
+            publisher.publish(publisher.msg_type(transforms=[link]))
+
+    def diagnostics(self, stamp: Any, flight: Simulation, metric: str, pace: float) -> None:
+        name = self._node.get_fully_qualified_name()
+        eta = flight.health.effectiveness
+        faulty = [rotor for rotor, value in zip(ROTORS, eta, strict=True) if value < 1.0]
+        error = norm(sub(flight.state.body.position, flight.reference.position))
+        slow = pace < 0.9 * flight.scenario.sim.real_time_factor
+
+        def status(part: str, bad: bool, text: str, **values: Any) -> DiagnosticStatus:
+            pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+            level = DiagnosticStatus.WARN if bad else DiagnosticStatus.OK
+            return DiagnosticStatus(
+                level=level, name=f"{name}: {part}", message=text, hardware_id=name, values=pairs
+            )
+
+        health = f"faulty: {', '.join(faulty)}" if faulty else "all working"
+        array = DiagnosticArray()
+        array.header.stamp = stamp
+        array.status = [
+            status("rotor health", bool(faulty), health, **dict(zip(ROTORS, eta, strict=True))),
+            status(
+                "tracking", error > 1.0, f"{error:.3f} m off", tracking_error=error, metric=metric
+            ),
+            status("real time", slow, f"{pace:.2f} times real time", real_time_factor=pace),
+        ]
+        self.send("/diagnostics", array)
+
+
+def transform(node: Node, stamp: Any, flight: Simulation) -> TransformStamped:
+    """The true pose. `/tf` is shared by all namespaces, so the frame carries this one's name."""
+    link = TransformStamped(child_frame_id=f"{node.get_namespace()}/{BODY_FRAME}".lstrip("/"))
+    link.header.stamp, link.header.frame_id = stamp, WORLD_FRAME
+    body, turn = flight.state.body, link.transform.rotation
+    messages.put(link.transform.translation, body.position)
+    turn.w, turn.x, turn.y, turn.z = body.quat_wxyz
+    return link

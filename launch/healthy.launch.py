@@ -1,0 +1,8 @@
+"""The paper's lap with four working rotors."""
+
+from ftquad_ros.ros.launching import launch_description
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("healthy")
