@@ -55,6 +55,7 @@ setup(
         "bags": ["rosbags>=0.10.11"],
         "cluster": ["dask[distributed]>=2024.1"],
         "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "transforms3d>=0.4.2"],
+        "dev": ["evo", "mypy>=2.5,<2.6", "playwright", "pytest-xdist", "ruff>=0.17,<0.18"],
     },
     entry_points={
         "console_scripts": [

@@ -29,7 +29,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on demand, so that `ftquad --help` and a node's signal handlers need not wait for numpy.
+    # Loaded on demand, so that `--help` and the signal handlers need not wait for numpy.
     if name in __all__:
         for home in (
             "scenario.document",

@@ -38,4 +38,4 @@ def main(args: Namespace) -> Status:
 
 def _status(now: dict[str, Any]) -> str:
     rotors = " ".join(f"{eta:.2g}" for eta in now["health"])
-    return f"t {now['time']:.1f} s  error {now['error']:.3f} m  spin {now['spin']:.1f}  rotors {rotors}"
+    return "t {time:.1f} s  error {error:.3f} m  spin {spin:.1f}  rotors ".format(**now) + rotors

@@ -38,7 +38,7 @@ def _mix(velocity: Vec3, a: float, acceleration: Vec3, b: float) -> Vec3:
 
 @kernel
 def _braking(position: Vec3, v: Vec3, a: Vec3, span: float, u: float) -> Reference:
-    """The velocity falls to zero along a cubic in u = t / span, from its present value and slope."""
+    """The velocity falls to zero along a cubic in u = t / span, with no jump in its slope."""
     moved = _mix(
         v, u + u * u * u * (0.5 * u - 1.0), a, span * u * u * (0.5 + u * (0.25 * u - 2.0 / 3.0))
     )

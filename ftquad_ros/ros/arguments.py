@@ -1,4 +1,4 @@
-"""A node's command line. Parameters go through the scenario reader, and never reach ROS's parser."""
+"""A node's command line. Its parameters go through the scenario reader, not ROS's parser."""
 
 import argparse
 import json

@@ -69,7 +69,8 @@ class Link:
             if not (self._repeats and self.command is None and stamp_ns < self._stamp_ns):
                 self._drop(
                     f"it is stamped {stamp_ns / 1e9:.3f} s and the last odom "
-                    f"{max(self._stamp_ns, 0) / 1e9:.3f} s. Echo the stamp, or set sim.lockstep: false"
+                    f"{max(self._stamp_ns, 0) / 1e9:.3f} s. "
+                    "Echo the stamp, or set sim.lockstep: false"
                 )
             self._repeats = False
         elif self.command is None or not self.lockstep:

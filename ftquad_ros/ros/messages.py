@@ -104,7 +104,7 @@ def health_message(stamp: Time, effectiveness: Iterable[float]) -> JointState:
 
 
 def by_rotor(names: list[str], values: Any) -> Four:
-    """The values in the rotors' order, whatever the message's. Raises ValueError with the reason."""
+    """The values in the rotors' order, whatever the message's. ValueError says what is wrong."""
     if len(values) != 4 or len(names) != 4:
         raise ValueError(f"it has {len(names)} names and {len(values)} values, expected 4 of each")
     if tuple(names) != ROTORS:

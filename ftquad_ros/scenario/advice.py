@@ -7,6 +7,7 @@ import numpy as np
 
 from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.control.trajectory import Shape
+from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.faults import health_at, schedule_of
 from ftquad_ros.model.hover import hover_spin, why_no_hover
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, with_error
@@ -64,7 +65,7 @@ def _unstable_gains(scenario: Scenario) -> Iterator[str]:
     loops = [
         ("attitude and rate", gains.attitude, gains.rate, vehicle.inertia, vehicle.rotational_drag)
     ]
-    loops += [("position and velocity", gains.position, gains.velocity, (1.0, 1.0, 1.0), 0.0)]
+    loops += [("position and velocity", gains.position, gains.velocity, Vec3(1.0, 1.0, 1.0), 0.0)]
     for names, stiffness, damping, inertia, drag in loops:
         axes = [
             axis
