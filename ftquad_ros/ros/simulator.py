@@ -13,7 +13,6 @@ from ftquad_ros.control.autopilot import FRESH
 from ftquad_ros.errors import MachineryError, Status
 from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.flight.store import summary_json
-from ftquad_ros.flight.summary import Summary
 from ftquad_ros.geometry.vectors import norm, sub
 from ftquad_ros.report.terminal import summary_lines
 from ftquad_ros.ros.arguments import Options
@@ -64,10 +63,8 @@ class Simulator(SuiteNode):
             except Stopped:
                 pass
             finally:
-                summary = self._conclude()
-        if self.flight.flying:
-            return Status.OK  # stopped on request, which ros2 launch should not call a death
-        return Status.FLIGHT_LOST if summary.outcome.lost else Status.OK
+                self._conclude()
+        return Status.OK  # whatever the flight did, or ros2 launch would say that the node died
 
     def _launch(self, closing: ExitStack) -> None:
         """Nothing is offered or published before this, in case another simulator is there."""
@@ -236,14 +233,13 @@ class Simulator(SuiteNode):
             so_far=flight.summary(self.pacer.wall_time).to_dict(),
         )
 
-    def _conclude(self) -> Summary:
+    def _conclude(self) -> None:
         summary = self.flight.summary(self.pacer.wall_time if self.started else 0.0)
         self.options.report(summary=summary.to_dict())
         if self.started:
             self.telemetry.send("summary", String(data=summary_json(summary)))
             if not self.options.parent:
                 print("\n".join(summary_lines(summary)), flush=True)
-        return summary
 
 
 NODE = Simulator

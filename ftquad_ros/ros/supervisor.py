@@ -116,7 +116,7 @@ class _Supervisor:
             key.fileobj.close()  # type: ignore[union-attr]
         self.pipes.close()
         for child, process in self.children.items():
-            if process.name == "simulator" and self.concluded and child.returncode not in (0, 1):
+            if process.name == "simulator" and self.concluded and child.returncode:
                 self.failure = self.failure or _death(process.name, child.returncode)
 
     def _read(self, timeout: float) -> None:

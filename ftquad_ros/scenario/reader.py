@@ -16,7 +16,7 @@ from ftquad_ros.scenario.document import (
     flattened,
     parse,
 )
-from ftquad_ros.scenario.keys import EFFECTIVENESS, is_ros_own, is_section, key_of, why_unknown
+from ftquad_ros.scenario.keys import is_ros_own, is_section, key_of, why_unknown
 from ftquad_ros.scenario.kinds import Mismatch, nearest
 
 NODES = ("simulator", "controller", "fault_injector", "visualizer")
@@ -39,7 +39,7 @@ class Layer:
         """Takes one key's value, or notes what is wrong with it."""
         key = key_of(name)
         if key is None:
-            if not (is_ros_own(name) or (raw is None and is_section(name)) or _is_idle(name, raw)):
+            if not (is_ros_own(name) or (raw is None and is_section(name))):
                 self.mistakes.append(Mistake(place, name, why_unknown(name)))
             return
         self.places[name] = place
@@ -48,14 +48,6 @@ class Layer:
         except Mismatch as hint:
             text = f"expected {key.kind.expected}, got {_shown(raw)}"
             self.mistakes.append(Mistake(place, name, f"{text}; {hint}" if str(hint) else text))
-
-
-def _is_idle(name: str, raw: Any) -> bool:
-    """The injector's own parameter, as `ros2 param dump` writes it while all rotors work."""
-    try:
-        return name == "effectiveness" and min(EFFECTIVENESS.read(raw)) == 1.0
-    except Mismatch:
-        return False
 
 
 def _shown(raw: Any) -> str:
@@ -88,7 +80,11 @@ def _merged(blocks: Iterable[Section]) -> Layer:
     layer = Layer()
     for section in blocks:
         block = Layer()
-        for name, value, place in flattened(section):
+        items = list(flattened(section))
+        dumped = {"use_sim_time", "sim.rate"} <= {item.name for item in items}
+        for name, value, place in items:
+            if dumped and name == "effectiveness":
+                continue  # the rotors' state when `ros2 param dump` was run, and no setting
             if name in block.places:
                 text = f"given twice, expected once (first on line {block.places[name].line})"
                 block.mistakes.append(Mistake(place, name, text))

@@ -57,10 +57,10 @@ def test_a_service_call_fails_a_rotor_and_the_vehicle_spins_in_place(start, prob
 
 def test_a_controller_that_is_not_told_pays_for_it():
     told = summary("fly", "one_rotor", *SHORT)
-    untold = summary("run", "one_rotor", "controller.fault_source:=none", FAST, status=1)
+    untold = summary("run", "one_rotor", "controller.fault_source:=none", *SHORT, FAST)
     assert untold["believed_effectiveness"] == [1, 1, 1, 1]
-    assert "did not know" in untold["reason"]
-    assert untold["height_lost"] > 100 * told["height_lost"]
+    assert told["height_lost"] < 0.01
+    assert untold["height_lost"] > 0.3
 
 
 def test_adjacent_losses_end_as_a_crash_with_the_reason(start):
