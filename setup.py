@@ -14,7 +14,7 @@ def ros_wheels(prefix: str, rclpy: str, messages: str, rosgraph: str) -> list[st
         f"{prefix}rosgraph-msgs=={rosgraph}",
         *(f"{prefix}{package}=={messages}" for package in packages),
         "ros-wheels-bootstrapper==0.1.2",
-        "rosbags>=0.10.11",
+        "rosbags>=0.11",
     ]
 
 
@@ -52,7 +52,7 @@ setup(
     extras_require={
         "ros": ros_wheels("ros-", "9.1.2", "5.5.1", "2.3.0"),
         "ros-jazzy": ros_wheels("ros-jazzy-", "7.1.6", "5.3.6", "2.0.3"),
-        "bags": ["rosbags>=0.10.11"],
+        "bags": ["rosbags>=0.11"],
         "cluster": ["dask[distributed]>=2024.1"],
         "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "transforms3d>=0.4.2"],
         "dev": ["evo", "mypy>=2.5,<2.6", "playwright", "pytest-xdist", "ruff>=0.17,<0.18"],

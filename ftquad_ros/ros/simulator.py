@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 from std_srvs.srv import SetBool, Trigger
 
 from ftquad_ros.control.autopilot import FRESH
@@ -87,6 +87,7 @@ class Simulator(SuiteNode):
         self.flight = Simulation(self.scenario)
         self.pacer = Pacer(self.scenario.sim.rate, self.scenario.sim.real_time_factor)
         self.link.memory = FRESH
+        self.telemetry.send("flight_start", Header(stamp=stamp_of(self.epoch_ns)))
         self.telemetry.send("scenario", String(data=self.scenario.to_yaml()))
 
     def _step(self) -> None:

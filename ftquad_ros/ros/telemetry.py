@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry as OdometryMsg
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 
 from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.geometry.rotations import IDENTITY
@@ -47,6 +47,7 @@ class Telemetry:
         self._latched = {
             "rotor_health": JointState,
             "rotor_health/announced": JointState,
+            "flight_start": Header,
             "scenario": String,
             "summary": String,
         }
@@ -98,7 +99,7 @@ class Telemetry:
             self.send(
                 "odom_truth", messages.fill_odometry(self._odometry, stamp, exact_odometry(body))
             )
-        if flight.state.step % max(round(flight.world.rate / SLOW_RATE), 1):
+        if not is_slow_step(flight):
             return
         if self._wanted("/clock"):
             self.send("/clock", Clock(clock=stamp))
@@ -131,6 +132,10 @@ class Telemetry:
             status("real time", slow, f"{pace:.2f} times real time", real_time_factor=pace),
         ]
         self.send("/diagnostics", array)
+
+
+def is_slow_step(flight: Simulation) -> bool:
+    return flight.state.step % max(round(flight.world.rate / SLOW_RATE), 1) == 0
 
 
 def transform(node: Node, stamp: Any, flight: Simulation) -> TransformStamped:

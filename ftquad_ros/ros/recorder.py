@@ -1,0 +1,134 @@
+"""Writes a rosbag2 from inside the simulator, so that no step can be missed."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.serialization import serialize_message
+from rosbags import interfaces
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+
+from ftquad_ros.flight.folders import check_new_folder
+from ftquad_ros.flight.simulation import Simulation
+from ftquad_ros.flight.store import FORMAT_VERSION
+from ftquad_ros.ros import messages
+from ftquad_ros.ros.link import Link
+from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, View
+from ftquad_ros.ros.telemetry import is_slow_step, transform
+
+_NEVER = interfaces.QosTime(0, 0)
+_TF = "tf2_msgs/msg/TFMessage"
+
+
+def _offered(latched: bool) -> interfaces.Qos:
+    durability = interfaces.QosDurability
+    return interfaces.Qos(
+        interfaces.QosHistory.KEEP_LAST,
+        1 if latched else 100,
+        interfaces.QosReliability.RELIABLE,
+        durability.TRANSIENT_LOCAL if latched else durability.VOLATILE,
+        _NEVER,
+        _NEVER,
+        interfaces.QosLiveliness.AUTOMATIC,
+        _NEVER,
+        False,
+    )
+
+
+class Recorder:
+    """The bag's clock is the simulated one. The folder gets its name once the bag is whole."""
+
+    def __init__(self, node: Node, folder: str) -> None:
+        self._node = node
+        self._folder = check_new_folder(Path(folder), may_be_empty=False)
+        partial = f"{self._folder.name}.partial-{uuid.uuid4().hex[:6]}"
+        self._scratch = self._folder.parent / partial / self._folder.name
+        humble = os.environ.get("ROS_DISTRO") == "humble"
+        self._types = get_typestore(Stores.ROS2_HUMBLE if humble else Stores.ROS2_JAZZY)
+        storage = StoragePlugin.SQLITE3 if humble else StoragePlugin.MCAP
+        self._writer = Writer(self._scratch, version=8, storage_plugin=storage)
+        self._writer.set_custom_data("ftquad_format_version", str(FORMAT_VERSION))
+        self._connections: dict[str, Any] = {}
+        self._pending: list[tuple[str, str, bytes, bool]] = []
+        self._command = messages.rotors_message()
+        self._flight: Simulation | None = None
+        self._believed: Any = None
+        self._now_ns = self._frames = 0
+
+    def __enter__(self) -> "Recorder":
+        self._writer.open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # A step that was never answered is left out, so that each odom has its command.
+        self._pending = [entry for entry in self._pending if entry[3]]
+        self._flush()
+        self._writer.close()
+        if self._flight is None:
+            shutil.rmtree(self._scratch.parent)
+            return
+        (self._scratch / "scenario.yaml").write_text(self._flight.scenario.to_yaml(), "utf-8")
+        self._scratch.rename(self._folder)
+        self._scratch.parent.rmdir()
+
+    def write(self, topic: str, message: Any, latched: bool = False) -> None:
+        kind = f"{type(message).__module__.partition('.')[0]}/msg/{type(message).__name__}"
+        self._pending.append((topic, kind, serialize_message(message), latched))
+
+    def step(self, stamp: Any, flight: Simulation, link: Link) -> None:
+        """Adds what the simulator does not publish itself, and commits the step."""
+        assert link.command is not None
+        if flight is not self._flight:
+            self._flight, self._scene, self._frames = flight, Scene(flight.scenario), 0
+        self._now_ns = stamp.sec * 10**9 + stamp.nanosec
+        self.write("motor_commands", messages.fill_speeds(self._command, stamp, link.command))
+        if link.memory.believed != self._believed:
+            self._believed = link.memory.believed
+            self.write(
+                "rotor_health/believed", messages.health_message(stamp, self._believed), True
+            )
+        if is_slow_step(flight):
+            self._write_transform(transform(self._node, stamp, flight))
+        if flight.time * FRAME_RATE >= self._frames:
+            self._draw(stamp, flight, link)
+        self._flush()
+
+    def _write_transform(self, link: Any) -> None:
+        # rosbags serializes any object with the right fields, and knows tf2_msgs without ROS.
+        message = self._types.types[_TF](transforms=[link])
+        self._pending.append(("/tf", _TF, bytes(self._types.serialize_cdr(message, _TF)), False))
+
+    def _draw(self, stamp: Any, flight: Simulation, link: Link) -> None:
+        body = flight.state.body
+        view = View(
+            flight.time,
+            body.position,
+            body.quat_wxyz,
+            body.rate_body.z,
+            flight.reference.position,
+            flight.state.rotor_speeds,
+            flight.health.effectiveness,
+            link.node.scenario.controller.label,
+        )
+        self.write("markers", self._scene.markers(stamp, view))
+        if self._frames % PATH_EVERY == 0:
+            flown, asked = self._scene.paths(stamp, view)
+            self.write("path", flown)
+            self.write("reference_path", asked)
+        self._frames += 1
+
+    def _flush(self) -> None:
+        for topic, kind, data, latched in self._pending:
+            if topic not in self._connections:
+                self._connections[topic] = self._writer.add_connection(
+                    self._node.resolve_topic_name(topic),
+                    kind,
+                    typestore=self._types,
+                    offered_qos_profiles=[_offered(latched)],
+                )
+            self._writer.write(self._connections[topic], self._now_ns, data)
+        self._pending.clear()
