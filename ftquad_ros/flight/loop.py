@@ -1,5 +1,6 @@
 """A whole flight in one process: the autopilot's step and the world's step, in turn."""
 
+import logging
 import math
 import time as clock
 from collections.abc import Callable
@@ -21,6 +22,8 @@ from ftquad_ros.jit import can_compile, compiled
 from ftquad_ros.model.faults import health_at
 from ftquad_ros.model.world import State, World, sense
 from ftquad_ros.scenario.scenario import MAX_STEPS, Scenario
+
+_LONG = 100_000  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +102,8 @@ class Flying:
         )
 
     def run(self, stopped: Callable[[], bool] = bool) -> Summary:
+        if not can_compile() and self.scenario.duration * self.scenario.sim.rate > _LONG:
+            logging.getLogger(__name__).info("A long flight without numba; this will take a while.")
         started = clock.perf_counter()
         while self.standing.verdict == FLYING and self.state.step < MAX_STEPS and not stopped():
             if 0 < len(self.table) == self.state.step:  # a landing has outlasted the plan
