@@ -102,7 +102,8 @@ def parse(text: str, source: str) -> list[Tree]:
         raise refuse(
             *(Mistake(Place(source, n), k, text) for n, k in zip(tabs, names, strict=True))
         )
-    lines = [line.replace("\t", " ") for line in lines]
+    # A fence is what is left of a code block that was copied from a page.
+    lines = ["" if line.startswith("```") else line.replace("\t", " ") for line in lines]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,11 +1,13 @@
 """One layer of a scenario: a parameter file or a set of overrides, read and checked key by key."""
 
+import logging
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ftquad_ros.errors import printable
 from ftquad_ros.scenario.document import (
     Item,
     Mistake,
@@ -65,6 +67,8 @@ def read_file(text: str, source: str, own_node: str | None = None) -> Layer:
     except ScenarioError as error:
         layer.mistakes += [Mistake(Place(line), "", "") for line in str(error).splitlines()]
         return layer
+    if all(document is None for document in documents):
+        logging.getLogger(__name__).warning("%s is empty, so it changes nothing", printable(source))
     nodes = (*NODES, own_node) if own_node else NODES
     for document in documents:
         if isinstance(document, Section):

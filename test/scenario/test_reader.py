@@ -72,6 +72,7 @@ SAME = {
     "a tab after the colon": changed("mass: ", "mass:\t"),
     "dotted keys": changed("vehicle:\n      mass", "vehicle.mass"),
     "no wrapper": BODY,
+    "a code fence": f"```yaml\n{CLEAN}```\n",
     "a bare rotor": changed("[4], effectiveness: 0.0", "4"),
     "a block list": changed(" [0.1, 0.1, 0.004]", "\n        - 0.1\n        - 0.1\n        - 4e-3"),
     "anchors": changed("[0.1, 0.1,", "[&k 0.1, *k,"),
@@ -93,8 +94,9 @@ def test_other_spellings(load, text):
     assert load(text) == WANTED
 
 
-def test_an_empty_file_is_the_defaults(load):
+def test_an_empty_file_is_the_defaults_with_a_warning(load, caplog):
     assert load("# nothing yet\n") == load_scenario()
+    assert "is empty" in caplog.text
 
 
 REFUSED = [
