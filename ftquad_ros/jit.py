@@ -19,12 +19,18 @@ F = TypeVar("F", bound=Callable[..., Any])
 _CORE = ("jit.py", "geometry/*.py", "model/*.py", "control/**/*.py", "flight/*.py")
 # Kernels never allocate, so they can do without numba's reference counting.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
 def kernel(function: F) -> F:
-    """Marks a function that compiled code may call."""
-    _unregistered.append(function)
+    """Marks a function that compiled code may call. It is inlined, which spares copying tuples."""
+    _unregistered.append((function, True))
+    return function
+
+
+def big_kernel(function: F) -> F:
+    """A kernel that is large or seldom called, where inlining would only slow the compiler."""
+    _unregistered.append((function, False))
     return function
 
 
@@ -68,7 +74,8 @@ def _build(function: Callable[..., Any], args: tuple[Any, ...]) -> Callable[...,
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(**_OPTIONS)(_unregistered.pop())
+        marked, inline = _unregistered.pop()
+        register_jitable(forceinline=inline, **_OPTIONS)(marked)
 
     class Notice(event.Listener):
         def on_start(self, started: Any) -> None:
