@@ -1,8 +1,8 @@
 """What several commands share: the scenario's words, progress bars and the result."""
 
 import logging
-from argparse import ArgumentParser
-from collections.abc import Iterable
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Iterable
 
 from ftquad_ros.errors import Status
 from ftquad_ros.flight.store import summary_json
@@ -20,6 +20,17 @@ def add_scenario(parser: ArgumentParser, required: bool = True) -> None:
         metavar="CONFIG|KEY:=VALUE",
         help="files or shipped names, layered left to right, and overrides, which come last",
     )
+
+
+def count(least: int) -> Callable[[str], int]:
+    """An argparse type for a whole number of at least `least`."""
+
+    def read(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) < 2**32):
+            raise ArgumentTypeError(f"expected a whole number of at least {least}")
+        return int(text)
+
+    return read
 
 
 def add_out(parser: ArgumentParser, text: str) -> None:

@@ -1,0 +1,84 @@
+"""The paper's 36 flights, its published results, and how near a set of ours comes to them."""
+
+import csv
+import math
+import statistics
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ftquad_ros.flight.loop import summary_only
+from ftquad_ros.flight.summary import Summary
+from ftquad_ros.scenario.scenario import Scenario
+
+SPIN = -12.0  # rad/s, as the paper reports it
+FITTED_LAPS = (15, 5)
+UNSEEN_LAPS = (12, 8)
+
+
+class Case(NamedTuple):
+    failed_rotors: int
+    lap_time: int
+    metric: str
+
+
+Results = Mapping[Case, Summary]
+
+
+class Agreement(NamedTuple):
+    median_factor: float | None  # over the cells in which both we and the paper flew
+    cells: int
+    outcomes_matched: int  # crash or fly, over the flights with a fault
+    outcomes: int
+
+
+@cache
+def published() -> dict[Case, tuple[float, ...] | None]:
+    """The RMSE in x, y and z of each flight, or None where it crashed."""
+    lines = Path(__file__).with_name("published_rmse.csv").read_text("utf-8").splitlines()
+    return {
+        Case(int(row["failed_rotors"]), int(row["lap_time"]), row["metric"]): (
+            tuple(float(row[f"rmse_{axis}"]) for axis in "xyz") if row["rmse_x"] else None
+        )
+        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
+    }
+
+
+def cases(laps: Iterable[int] = FITTED_LAPS + UNSEEN_LAPS) -> list[Case]:
+    wanted = set(laps)
+    return [case for case in published() if case.lap_time in wanted]
+
+
+def scenario_for(base: Scenario, case: Case) -> Scenario:
+    """`base` with the lap, the metric and the fault of one of the paper's flights."""
+    overrides: dict[str, object] = {
+        "trajectory.lap_time": case.lap_time,
+        "controller.metric": case.metric,
+    }
+    if case.failed_rotors:
+        overrides["faults.first"] = {"time": 1.0, "rotors": [1, 2][: case.failed_rotors]}
+    return base.with_overrides(overrides)
+
+
+def fly_cases(base: Scenario, chosen: Iterable[Case]) -> dict[Case, Summary]:
+    return {case: summary_only(scenario_for(base, case)) for case in chosen}
+
+
+def factors(case: Case, summary: Summary) -> list[float]:
+    """How many times larger or smaller than the paper's each of a flight's cells is."""
+    theirs = published()[case]
+    if not (theirs and summary.rmse):
+        return []
+    return [
+        math.exp(abs(math.log(max(a, 1e-9) / b))) for a, b in zip(summary.rmse, theirs, strict=True)
+    ]
+
+
+def agreement(results: Results, laps: Iterable[int] = FITTED_LAPS + UNSEEN_LAPS) -> Agreement:
+    """The paper calls every lost flight a crash, so `diverged` counts as one."""
+    chosen = cases(laps)
+    every = [factor for case in chosen for factor in factors(case, results[case])]
+    faulted = [case for case in chosen if case.failed_rotors]
+    matched = sum(results[case].outcome.lost == (published()[case] is None) for case in faulted)
+    return Agreement(statistics.median(every) if every else None, len(every), matched, len(faulted))
