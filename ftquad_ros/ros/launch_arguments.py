@@ -54,12 +54,16 @@ def read_launch_arguments(
         rviz = Flag().read(given.get("rviz") or "false")
     except Mismatch:
         raise InputError(f"rviz: expected true or false, got {printable(given['rviz'])}") from None
-    record = given.get("record", "")
-    named = {"": None, "false": None, "true": time.strftime("ftquad_%Y_%m_%d-%H_%M_%S")}
+    record = _bag_folder(given.get("record", ""))
     scenario = load_scenario(*configs, *filter(None, layers), overrides=overrides)
-    return Wanted(
-        scenario, given.get("namespace", ""), named.get(record.lower(), record), rviz, notes
-    )
+    return Wanted(scenario, given.get("namespace", ""), record, rviz, notes)
+
+
+def _bag_folder(record: str) -> str | None:
+    try:
+        return time.strftime("ftquad_%Y_%m_%d-%H_%M_%S") if Flag().read(record or "no") else None
+    except Mismatch:
+        return record
 
 
 def _is_key(name: str) -> bool:
