@@ -26,13 +26,16 @@ from ftquad_ros.scenario.scenario import Scenario
 FRAME_RATE = 30.0  # Hz
 PATH_EVERY = 6  # frames
 PATH_POSES = 300
-ARM = 0.3  # m as drawn: at its true size the vehicle is a speck beside its lap
+ARM = 0.35  # m as drawn: at its true size the vehicle is a speck beside its lap
 _PATH_STEP = 0.06  # m
 _BLADE_RATE = 25.0  # rad/s as drawn at hover speed, slow enough for 30 Hz to show it
+_UPWARD = from_rotation_vector(Vec3(0.0, -0.5 * math.pi, 0.0))  # an arrow points along its x
+# RViz 2 draws a space half of scale.x wide, or several letters wide if that is 0.
+_STATUS_SIZE, _NUMBER_SIZE = (0.1, 0.0, 0.15), (0.0, 0.0, 0.2)
 
 Color = tuple[float, float, float]
-_GREY, _WHITE = (0.62, 0.64, 0.68), (1.0, 1.0, 1.0)
-_WORKING, _WEAK, _FAILED = (0.34, 0.71, 0.91), (0.9, 0.62, 0.0), (1.0, 0.1, 0.1)
+_GREY, _WHITE = (0.85, 0.87, 0.9), (1.0, 1.0, 1.0)
+_WORKING, _WEAK, _FAILED = (0.4, 0.8, 1.0), (1.0, 0.6, 0.0), (1.0, 0.15, 0.15)
 _THRUST, _REFERENCE = (0.94, 0.89, 0.26), (0.0, 0.8, 0.55)
 
 
@@ -66,7 +69,8 @@ class Scene:
         self._planned = [pose_at(planned(path, time).position) for time in times]
 
     def markers(self, stamp: Any, view: View) -> MarkerArray:
-        elapsed, self._time = min(max(view.time - self._time, 0.0), 0.1), view.time
+        # At most one frame's turn, or the blades of a fast flight would seem to run backwards.
+        elapsed, self._time = min(max(view.time - self._time, 0.0), 1.0 / FRAME_RATE), view.time
         self._body(view)
         thrusts = rotor_thrusts(self._vehicle, view.rotor_speeds, view.effectiveness)
         for index in range(4):
@@ -74,9 +78,9 @@ class Scene:
         self._place(
             "reference", 0, Marker.SPHERE, view.reference, IDENTITY, (0.1,) * 3, _REFERENCE, 0.7
         )
-        above = add(view.position, Vec3(0.0, 0.0, 0.95))
+        above = add(view.position, Vec3(0.0, 0.0, 1.0))
         status = self._place(
-            "status", 0, Marker.TEXT_VIEW_FACING, above, IDENTITY, (0.06, 0.0, 0.15), _WHITE
+            "status", 0, Marker.TEXT_VIEW_FACING, above, IDENTITY, _STATUS_SIZE, _WHITE
         )
         status.text = status_line(view)
         for marker in self._markers.values():
@@ -93,36 +97,39 @@ class Scene:
 
     def _body(self, view: View) -> None:
         at, turn = view.position, view.quat_wxyz
-        self._place("body", 0, Marker.CUBE, at, turn, (0.55 * ARM, 0.4 * ARM, 0.2 * ARM), _GREY)
+        self._place("body", 0, Marker.SPHERE, at, turn, (0.8 * ARM, 0.55 * ARM, 0.35 * ARM), _GREY)
         for pair in (0, 1):
             hub = self._hubs[2 * pair]
             along = product(turn, _yawed(math.atan2(hub.y, hub.x)))
-            self._place("body", 1 + pair, Marker.CUBE, at, along, (2 * ARM, 0.025, 0.02), _GREY)
+            self._place("body", 1 + pair, Marker.CUBE, at, along, (2 * ARM, 0.035, 0.025), _GREY)
 
     def _rotor(self, view: View, index: int, thrust: float, elapsed: float) -> None:
-        eta, rotation = view.effectiveness[index], to_rotation(view.quat_wxyz)
+        eta, turn, number = view.effectiveness[index], view.quat_wxyz, index + 1
         color = _WORKING if eta == 1.0 else _FAILED if eta == 0.0 else _WEAK
-        hub = add_scaled(
-            add(view.position, to_world(rotation, self._hubs[index])), 0.03, rotation.b3
-        )
+        rotation = to_rotation(turn)
+        arm = to_world(rotation, self._hubs[index])
+        motor = add_scaled(add(view.position, arm), 0.015, rotation.b3)
+        hub = add_scaled(motor, 0.045, rotation.b3)
+        self._place("motors", number, Marker.CYLINDER, motor, turn, (0.07, 0.07, 0.08), color)
+
         if eta > 0.0:
             pace = _BLADE_RATE * view.rotor_speeds[index] / hover_speed(self._vehicle)
             self._angles[index] += (-pace if index < 2 else pace) * elapsed
-        blade, number = product(view.quat_wxyz, _yawed(self._angles[index])), index + 1
-        self._place("blades", number, Marker.CUBE, hub, blade, (ARM, 0.035, 0.01), color)
-        self._place(
-            "discs", number, Marker.CYLINDER, hub, view.quat_wxyz, (ARM, ARM, 0.004), color, 0.3
-        )
+        blade, span = product(turn, _yawed(self._angles[index])), 1.1 * ARM
+        self._place("blades", number, Marker.SPHERE, hub, blade, (span, 0.06, 0.02), color)
+        self._place("discs", number, Marker.CYLINDER, hub, turn, (span, span, 0.004), color, 0.4)
 
-        beside = add(view.position, to_world(rotation, scale(1.75, self._hubs[index])))
+        beside = add_scaled(view.position, 1.95, arm)
         label = self._place(
-            "numbers", number, Marker.TEXT_VIEW_FACING, beside, IDENTITY, (0.0, 0.0, 0.14), color
+            "numbers", number, Marker.TEXT_VIEW_FACING, beside, IDENTITY, _NUMBER_SIZE, color
         )
         label.text = str(number)
-        # Half the weight is an arm and a half long. RViz warns of an arrow with no length.
+
+        # Half the weight is an arm and a half long. RViz warns of an arrow with no size.
         length = max(3.0 * ARM * thrust / (self._vehicle.mass * GRAVITY), 1e-3)
-        upward = product(view.quat_wxyz, from_rotation_vector(Vec3(0.0, -0.5 * math.pi, 0.0)))
-        self._place("thrust", number, Marker.ARROW, hub, upward, (length, 0.025, 0.025), _THRUST)
+        width = min(0.03, length)
+        upward = product(turn, _UPWARD)
+        self._place("thrust", number, Marker.ARROW, hub, upward, (length, width, width), _THRUST)
 
     def _place(
         self,
@@ -153,7 +160,7 @@ def status_line(view: View) -> str:
     ]
     error = norm(sub(view.position, view.reference))
     health = ", ".join(faults) or "no fault"
-    return f"{view.metric} | {health} | spin {view.spin:.1f} rad/s | error {error:.2f} m"
+    return f"{view.metric} | {health}\nspin {view.spin:.1f} rad/s | error {error:.2f} m"
 
 
 def pose_at(position: Vec3) -> PoseStamped:

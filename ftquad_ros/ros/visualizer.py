@@ -7,6 +7,7 @@ from typing import Any
 
 from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from ftquad_ros.errors import Status
@@ -14,7 +15,7 @@ from ftquad_ros.model.vehicle import HEALTHY
 from ftquad_ros.ros import messages
 from ftquad_ros.ros.arguments import Options
 from ftquad_ros.ros.messages import LATCHED, NEWEST
-from ftquad_ros.ros.protocol import Briefing, Hello
+from ftquad_ros.ros.protocol import Hello
 from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, View
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.scenario.scenario import Scenario
@@ -42,9 +43,10 @@ class Visualizer(SuiteNode):
         self._paths = [
             self.create_publisher(Path, topic, 1) for topic in ("path", "reference_path")
         ]
-        self.create_subscription(JointState, "rotor_health", self._on_health, LATCHED)
+        # The pump takes these at every frame; the executor would serve them in turn, frames late.
+        self.pump.subscribe(JointState, "rotor_health", self._on_health, LATCHED)
+        self.pump.subscribe(Header, "flight_start", self._on_start, LATCHED)
         self.listen(Hello, self._on_hello)
-        self.listen(Briefing, self._on_briefing)
 
     def run(self) -> Status:
         due = time.monotonic()
@@ -67,8 +69,11 @@ class Visualizer(SuiteNode):
             while self._taps:
                 self.pump.unsubscribe(self._taps.popitem()[1])
             self._latest.clear()
+            self._scene = Scene(self.scenario)  # or the trail would cut across the unseen part
 
     def _draw(self) -> None:
+        if min(map(messages.nanoseconds_of, self._latest.values())) < self._epoch_ns:
+            return  # from before a reset, and it would start the new trail in the wrong place
         message = self._latest.get("odom_truth") or self._latest["odom"]
         odometry, stamp = messages.odometry_of(message), message.header.stamp
         view = View(
@@ -97,9 +102,10 @@ class Visualizer(SuiteNode):
             }
             self._metric = self.scenario.with_overrides(own).controller.label
 
-    def _on_briefing(self, briefing: Briefing) -> None:
-        if briefing.epoch_ns != self._epoch_ns:
-            self._epoch_ns, self._scene = briefing.epoch_ns, Scene(self.scenario)
+    def _on_start(self, start: Header) -> None:
+        self._epoch_ns = start.stamp.sec * 10**9 + start.stamp.nanosec
+        self._scene = Scene(self.scenario)
+        self._latest.clear()
 
 
 NODE = Visualizer
