@@ -6,6 +6,7 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from rosbags import interfaces
@@ -21,7 +22,7 @@ from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, View
 from ftquad_ros.ros.telemetry import is_slow_step, transform
 
 _NEVER = interfaces.QosTime(0, 0)
-_TF = "tf2_msgs/msg/TFMessage"
+_TF, _JOINTS = "tf2_msgs/msg/TFMessage", "sensor_msgs/msg/JointState"
 
 
 def _offered(latched: bool) -> interfaces.Qos:
@@ -77,7 +78,14 @@ class Recorder:
 
     def write(self, topic: str, message: Any, latched: bool = False) -> None:
         kind = f"{type(message).__module__.partition('.')[0]}/msg/{type(message).__name__}"
-        self._pending.append((topic, kind, serialize_message(message), latched))
+        data = self._joints(message) if kind == _JOINTS else serialize_message(message)
+        self._pending.append((topic, kind, data, latched))
+
+    def _joints(self, message: Any) -> bytes:
+        """Fast DDS would add spare bytes for the empty arrays, which rosbags cannot read."""
+        arrays = map(np.asarray, (message.position, message.velocity, message.effort))
+        copy = self._types.types[_JOINTS](message.header, message.name, *arrays)
+        return bytes(self._types.serialize_cdr(copy, _JOINTS))
 
     def step(self, stamp: Any, flight: Simulation, link: Link) -> None:
         """Adds what the simulator does not publish itself, and commits the step."""
