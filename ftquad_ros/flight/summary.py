@@ -35,16 +35,16 @@ class Summary:
     outcome: Outcome
     reason: str | None
     rmse: list[float] | None
-    max_error: float
-    height_lost: float
+    max_error: float | None
+    height_lost: float | None
     mean_yaw_rate: float | None
     max_tilt_deg: float
     steps: int
     sim_time: float
     wall_time: float | None
     detection_delay: float | None
-    false_alarms: int
-    believed_effectiveness: list[float]
+    false_alarms: int | None
+    believed_effectiveness: list[float] | None
     touchdown_speed: float | None
     solver_fallbacks: int
 

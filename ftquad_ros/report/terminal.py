@@ -1,6 +1,6 @@
 """Summaries as text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ftquad_ros.errors import printable
 from ftquad_ros.flight.summary import Summary
@@ -10,19 +10,19 @@ def _numbers(values: Iterable[float], form: str) -> str:
     return "  ".join(format(value, form) for value in values)
 
 
-def summary_rows(summary: Summary) -> dict[str, str]:
-    """Label and text of each line that has something to say."""
+def _all_rows(summary: Summary) -> dict[str, str]:
+    """Label and text of each line. One that has nothing to say is empty."""
     s = summary
-    believes = min(s.believed_effectiveness) < 1.0
+    believed = s.believed_effectiveness or [1.0]
     rows = {
         "outcome": str(s.outcome),
         "reason": s.reason and printable(s.reason),
         "RMSE x y z": s.rmse and f"{_numbers(s.rmse, '.4f')} m",
-        "max error": f"{s.max_error:.3f} m",
-        "height lost": f"{s.height_lost:.3f} m",
+        "max error": s.max_error is not None and f"{s.max_error:.3f} m",
+        "height lost": s.height_lost is not None and f"{s.height_lost:.3f} m",
         "mean yaw rate": s.mean_yaw_rate is not None and f"{s.mean_yaw_rate:.2f} rad/s",
         "max tilt": f"{s.max_tilt_deg:.1f} deg",
-        "believed health": believes and _numbers(s.believed_effectiveness, ".2f"),
+        "believed health": min(believed) < 1.0 and _numbers(believed, ".2f"),
         "detection delay": s.detection_delay and f"{1000 * s.detection_delay:.0f} ms",
         "false alarms": s.false_alarms and str(s.false_alarms),
         "touchdown": s.touchdown_speed is not None and f"{s.touchdown_speed:.2f} m/s",
@@ -30,7 +30,22 @@ def summary_rows(summary: Summary) -> dict[str, str]:
         "flown": f"{s.sim_time:.2f} s, {s.steps} steps",
         "wall time": s.wall_time is not None and f"{s.wall_time:.3f} s",
     }
-    return {label: str(text) for label, text in rows.items() if text}
+    return {label: str(text or "") for label, text in rows.items()}
+
+
+def summary_rows(summary: Summary) -> dict[str, str]:
+    """Label and text of each line that has something to say."""
+    return {label: text for label, text in _all_rows(summary).items() if text}
+
+
+def compared_rows(summaries: Sequence[Summary]) -> list[list[str]]:
+    """A label and each flight's text, for the lines on which any has something to say."""
+    columns = [_all_rows(summary) for summary in summaries]
+    return [
+        [label, *(column[label] or "-" for column in columns)]
+        for label in columns[0]
+        if any(column[label] for column in columns)
+    ]
 
 
 def summary_lines(summary: Summary) -> list[str]:

@@ -87,7 +87,7 @@ def _outcome_cost(case: Case, summary: Summary, max_error: float) -> float:
         return 0.0
     if summary.outcome.lost:
         return _WRONG_OUTCOME * 2.0  # it also takes three cells out of the mean
-    return _WRONG_OUTCOME * (1.0 - 0.5 * min(summary.max_error / max_error, 1.0))
+    return _WRONG_OUTCOME * (1.0 - 0.5 * min((summary.max_error or 0.0) / max_error, 1.0))
 
 
 def cost(base: Scenario, logs: Sequence[float]) -> float:
