@@ -7,7 +7,7 @@ from ftquad_ros.cli import interrupts
 from ftquad_ros.cli.common import add_out, add_scenario, scenario_of, show
 from ftquad_ros.errors import Status
 from ftquad_ros.flight.folders import check_new_folder, staged_folder
-from ftquad_ros.flight.loop import Flying
+from ftquad_ros.flight.loop import Flight, Flying
 from ftquad_ros.flight.store import save_flight
 
 
@@ -27,4 +27,14 @@ def main(args: Namespace) -> Status:
         if out:
             with staged_folder(out) as folder:
                 save_flight(flight, folder)
+                _save_page(flight, out.name, folder)
     return show(flight.summary, args.json)
+
+
+def _save_page(flight: Flight, name: str, folder: Path) -> None:
+    # Imported here, so that a flight with no --out does not wait for jinja2 and plotly.
+    from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
+    from ftquad_ros.report.recording import Recording
+
+    page = flight_page([Recording.of_flight(name, flight)])
+    (folder / PAGE_NAME).write_text(page, encoding="utf-8")

@@ -1,0 +1,22 @@
+// Draws each .chart from the JSON that follows it. Zooming one zooms the time axis of all.
+(() => {
+  const charts = [...document.querySelectorAll(".chart")];
+  let following = false;
+
+  async function follow(leader, change) {
+    if (following || !Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
+    following = true;
+    const axis = leader.layout.xaxis;
+    const zoom = () =>
+      axis.autorange ? { "xaxis.autorange": true } : { "xaxis.range": [...axis.range] };
+    const others = charts.filter((chart) => chart !== leader);
+    await Promise.all(others.map((chart) => Plotly.relayout(chart, zoom())));
+    following = false;
+  }
+
+  for (const chart of charts) {
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    Plotly.newPlot(chart, data, layout, { responsive: true, displayModeBar: false });
+    chart.on("plotly_relayout", (change) => follow(chart, change));
+  }
+})();
