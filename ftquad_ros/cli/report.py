@@ -1,0 +1,102 @@
+"""ftquad report"""
+
+import logging
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ftquad_ros.cli import interrupts
+from ftquad_ros.errors import InputError, Status, printable
+from ftquad_ros.flight.folders import write_whole
+from ftquad_ros.flight.store import load_flight, summary_json
+from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
+from ftquad_ros.report.pages import check_replaceable
+from ftquad_ros.report.recording import Recording
+from ftquad_ros.report.terminal import aligned, compared_rows, summary_lines
+from ftquad_ros.ros.bags import SUFFIXES, is_bag, read_bag
+
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="BAG_OR_DIR",
+        help="a rosbag2 folder, an .mcap or .db3 file, or a folder from `ftquad fly --out`",
+    )
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument(
+        "--out",
+        metavar="FILE",
+        help=f"the page (default: {PAGE_NAME}, in the input if that is one folder, else here)",
+    )
+    parser.add_argument("--animation", metavar="FILE.gif", help="also write one flight as a GIF")
+
+
+def main(args: Namespace) -> Status:
+    paths = [_checked(Path(os.path.expanduser(word))) for word in args.inputs]
+    home = paths[0] if len(paths) == 1 and paths[0].is_dir() else Path()
+    page = check_replaceable(Path(args.out) if args.out else home / PAGE_NAME)
+    gif = check_replaceable(Path(args.animation)) if args.animation else None
+    if gif and (gif.suffix.lower() != ".gif" or gif == page):
+        raise InputError(f"--animation: expected a .gif file of its own, got {printable(gif)}")
+
+    # The last part of a path is name enough, unless two inputs share it.
+    names = [Path(os.path.abspath(path)).name for path in paths]
+    names = names if len(set(names)) == len(names) else list(map(str, paths))
+    flights = [f for path, name in zip(paths, names, strict=True) for f in _read(path, name)]
+    if gif and (len(flights) > 1 or not len(flights[0].log.time)):
+        raise InputError("--animation: expected one flight, of at least one step")
+    for flight in flights:
+        for note in flight.notes:
+            _log.warning("%s: %s", printable(flight.name), printable(note))
+
+    _write(page, flight_page(flights))
+    if gif:
+        from ftquad_ros.report.animation import animation_gif  # matplotlib is slow to load
+
+        _write(gif, animation_gif(flights[0]))
+    print(_as_json(flights) if args.json else _as_text(flights))
+    return Status.OK
+
+
+def _checked(path: Path) -> Path:
+    if not os.path.exists(path):
+        raise InputError(f"{printable(path)}: no such file or folder")
+    if is_bag(path) or (path / "summary.json").is_file():
+        return path
+    loose = sorted(file for suffix in SUFFIXES for file in path.glob(f"*{suffix}"))
+    if loose:
+        raise InputError(
+            f"{printable(path)} has no metadata.yaml, so its recorder did not finish; "
+            f"try `ros2 bag reindex`, or name the file {printable(loose[0])}"
+        )
+    raise InputError(
+        f"{printable(path)}: expected a rosbag2 folder, an .mcap or .db3 file, "
+        "or a folder from `ftquad fly --out`"
+    )
+
+
+def _read(path: Path, name: str) -> list[Recording]:
+    return read_bag(path, name) if is_bag(path) else [Recording.of_flight(name, load_flight(path))]
+
+
+def _write(path: Path, data: str | bytes) -> None:
+    with interrupts.deferred() as stopped:
+        write_whole(path, data)
+    if stopped():
+        raise SystemExit(Status.INTERRUPTED)
+    _log.info("Wrote %s", printable(path))
+
+
+def _as_json(flights: list[Recording]) -> str:
+    objects = ", ".join(summary_json(flight.summary) for flight in flights)
+    return f"[{objects}]" if len(flights) > 1 else objects
+
+
+def _as_text(flights: list[Recording]) -> str:
+    if len(flights) == 1:
+        return "\n".join(summary_lines(flights[0].summary))
+    names = ["", *(flight.name for flight in flights)]
+    return "\n".join(aligned([names, *compared_rows([flight.summary for flight in flights])]))
