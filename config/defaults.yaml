@@ -5,6 +5,11 @@
       fault_source: announced
       announcement_delay: 0.0     # s
       on_fault: continue
+      estimator:                  # for fault_source: estimated
+        gyro_noise: 0.02          # rad/s
+        accel_noise: 0.2          # m/s²
+        threshold: 4.5            # standard deviations
+        least_loss: 0.12
     trajectory:
       type: oval
       center: [0.0, 0.0, 2.5]     # m

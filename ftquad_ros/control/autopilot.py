@@ -8,14 +8,18 @@ import math
 from typing import NamedTuple
 
 from ftquad_ros.control.detour import NO_DETOUR, Detour, stop
+from ftquad_ros.control.estimator import Filter, estimate
 from ftquad_ros.control.geometric import geometric_command
 from ftquad_ros.control.settings import Controller, OnFault
 from ftquad_ros.control.trajectory import Reference, Trajectory
 from ftquad_ros.jit import kernel
+from ftquad_ros.model.faults import with_rotor
 from ftquad_ros.model.sensors import Measurement
-from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four, Vehicle
+from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four, Vehicle, hover_speed
 
 TOUCHDOWN_HEIGHT = 0.001  # m
+_GROUND_HEIGHT = 0.02  # m; lower than this the ground may push, which is no rotor's doing
+_PROBE = 0.5  # of hover speed
 
 
 class Autopilot(NamedTuple):
@@ -23,6 +27,7 @@ class Autopilot(NamedTuple):
     vehicle: Vehicle
     trajectory: Trajectory
     rate: float
+    gyro_range: float
 
 
 class Memory(NamedTuple):
@@ -48,6 +53,33 @@ def _after_fault(pilot: Autopilot, detour: Detour, reference: Reference, time: f
 
 
 @kernel
+def _estimated(pilot: Autopilot, estimator: Filter, seen: Measurement, believed: Four) -> Four:
+    if seen.odometry.position.z < _GROUND_HEIGHT:
+        estimator.clock[0] = 0.0
+        return believed
+    settings, dt = pilot.controller.estimator, 1.0 / pilot.rate
+    return estimate(
+        estimator,
+        settings,
+        pilot.vehicle,
+        pilot.gyro_range,
+        dt,
+        seen.imu,
+        seen.rotor_speeds,
+        believed,
+    )
+
+
+@kernel
+def _probing(vehicle: Vehicle, command: Four, believed: Four) -> Four:
+    """Keeps a lost rotor turning, since one that stands still can never be seen to work again."""
+    for rotor in range(4):
+        if believed[rotor] == 0.0:
+            command = with_rotor(command, rotor, _PROBE * hover_speed(vehicle))
+    return command
+
+
+@kernel
 def autopilot_step(
     pilot: Autopilot,
     memory: Memory,
@@ -55,12 +87,17 @@ def autopilot_step(
     seen: Measurement,
     reference: Reference,
     announced: Four,
+    estimator: Filter | None,
 ) -> tuple[Four, Memory]:
     """The rotor speeds to command, and the memory for the next step."""
     believed, detour = announced, memory.detour
+    if estimator is not None:
+        believed = _estimated(pilot, estimator, seen, memory.believed)
     if min(believed[0], believed[1], believed[2], believed[3]) < 1.0:
         detour = _after_fault(pilot, detour, reference, time)
     if memory.motors_cut or (detour.landing and seen.odometry.position.z <= TOUCHDOWN_HEIGHT):
         return STOPPED, Memory(believed, detour, True, memory.fallbacks)
     command = geometric_command(pilot.controller, pilot.vehicle, seen, reference, believed)
+    if estimator is not None:
+        command = _probing(pilot.vehicle, command, believed)
     return command, Memory(believed, detour, False, memory.fallbacks)

@@ -15,6 +15,7 @@ class ControllerType(IntEnum):
 class FaultSource(IntEnum):
     ANNOUNCED = 0
     NONE = 1
+    ESTIMATED = 2
 
 
 class OnFault(IntEnum):
@@ -39,6 +40,13 @@ class Gains(NamedTuple):
     rate: Vec3
 
 
+class Estimator(NamedTuple):
+    gyro_noise: float
+    accel_noise: float
+    threshold: float
+    least_loss: float
+
+
 class Controller(NamedTuple):
     type: ControllerType
     metric: Metric
@@ -48,6 +56,7 @@ class Controller(NamedTuple):
     fault_source: FaultSource
     announcement_delay: float
     on_fault: OnFault
+    estimator: Estimator
 
     @property
     def label(self) -> str:

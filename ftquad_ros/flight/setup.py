@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ftquad_ros.control.autopilot import Autopilot
+from ftquad_ros.control.estimator import Filter, new_filter
 from ftquad_ros.control.settings import FaultSource
 from ftquad_ros.control.trajectory import Shape, end_time, planned
 from ftquad_ros.flight.referee import Rules
@@ -65,4 +66,10 @@ def news_delay_of(scenario: Scenario) -> float:
 
 
 def autopilot_of(scenario: Scenario) -> Autopilot:
-    return Autopilot(scenario.controller, scenario.vehicle, scenario.trajectory, scenario.sim.rate)
+    rate, gyro_range = scenario.sim.rate, scenario.sensors.gyro_range
+    return Autopilot(scenario.controller, scenario.vehicle, scenario.trajectory, rate, gyro_range)
+
+
+def estimator_of(scenario: Scenario) -> Filter | None:
+    """None where it is not used, so that numba leaves its code out."""
+    return new_filter() if scenario.controller.fault_source == FaultSource.ESTIMATED else None

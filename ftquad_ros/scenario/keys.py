@@ -45,6 +45,10 @@ KEYS: dict[str, Key] = {
     "controller.fault_source": Key(Choice(FaultSource), "How the controller learns of a fault"),
     "controller.announcement_delay": Key(_TIME, "How late an announced fault is told, s"),
     "controller.on_fault": Key(Choice(OnFault), "What to do once a fault is believed"),
+    "controller.estimator.gyro_noise": Key(Number(1e-4, 100), "The noise that it expects, rad/s"),
+    "controller.estimator.accel_noise": Key(Number(1e-3, 100), "The same, m/s²"),
+    "controller.estimator.threshold": Key(Number(1, 1e3), "A jump, in standard deviations"),
+    "controller.estimator.least_loss": Key(Number(0.01, 0.8), "The least loss that it believes"),
 
     "trajectory.type": Key(Choice(Shape), "The planned path"),
     "trajectory.center": Key(Numbers(_PLACE), "The middle of a lap, or the place of a hover, m"),
