@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from ftquad_ros.cli.common import add_scenario, scenario_of
 from ftquad_ros.errors import Status
-from ftquad_ros.report.terminal import aligned
+from ftquad_ros.model.vehicle import with_error
+from ftquad_ros.report.terminal import aligned, hover_lines
 from ftquad_ros.scenario.shipped import share, shipped
 
 
@@ -14,7 +15,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(args: Namespace) -> Status:
     if args.words:
-        print(scenario_of(args.words).to_yaml(), end="")
+        scenario = scenario_of(args.words)
+        print(scenario.to_yaml())
+        print(
+            "\n".join(
+                f"# {line}"
+                for line in hover_lines(with_error(scenario.vehicle, scenario.model_error))
+            )
+        )
         return Status.OK
     print(f"Shipped in {share() / 'config'}:")
     first_lines = {

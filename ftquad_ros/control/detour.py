@@ -7,7 +7,7 @@ from ftquad_ros.control.trajectory import Reference, Trajectory, along, planned,
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add_scaled, norm, scale, sub
 from ftquad_ros.jit import kernel
 
-BRAKING = 2.0  # m/s² at the peak, which a vehicle on two rotors can follow
+BRAKING = 2.0  # m/s² at most, which a vehicle on two rotors can follow
 RAMP_TIME = 2.0  # s
 FLARE_HEIGHT = 0.6  # m, where the slow part of a landing starts
 SINK_RATE = 0.2  # m/s
@@ -28,7 +28,10 @@ NO_DETOUR = Detour(math.inf, ZERO, ZERO, ZERO, ZERO, 0.0, False)
 
 @kernel
 def _braking_time(velocity: Vec3, acceleration: Vec3) -> float:
-    return (1.5 * norm(velocity) + 0.25 * norm(acceleration)) / BRAKING
+    """Never brief, since the jerk of a short stop upsets a vehicle that is still spinning up."""
+    if norm(velocity) + norm(acceleration) < 1e-3:
+        return 0.0
+    return RAMP_TIME + 1.5 * norm(velocity) / BRAKING
 
 
 @kernel
@@ -85,7 +88,7 @@ def reference_at(path: Trajectory, detour: Detour, time: float) -> Reference:
         return planned(path, time)
     _, position, velocity, acceleration, target, arrival, landing = detour
     elapsed, span = time - detour.start_time, _braking_time(velocity, acceleration)
-    if elapsed < span and span > 1e-6:
+    if elapsed < span:
         return _braking(position, velocity, acceleration, span, elapsed / span)
     if landing and time > arrival:
         # It sinks on past z = 0, so that a vehicle which flies a little high still gets down.

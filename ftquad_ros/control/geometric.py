@@ -113,7 +113,7 @@ def geometric_command(
     e_a = sub(add_scaled(Vec3(0.0, 0.0, -GRAVITY), lift, rotation.b3), reference.acceleration)
     force_rate = desired_force_rate(controller, e_v, e_a, reference.jerk)
     desired = desired_attitude(force, force_rate, rotation)
-    actual = Attitude(rotation, odometry.rate_body)
+    actual = Attitude(rotation, seen.imu.gyro)  # the odometry may be late, and the gyro never is
     wrench = Wrench(vehicle.mass * lift, moment(controller, vehicle.inertia, actual, desired))
     wanted = allocate(vehicle, wrench, believed)
     if controller.motor_lead == 1.0:

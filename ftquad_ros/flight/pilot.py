@@ -21,9 +21,10 @@ class Pilot:
     def __init__(self, scenario: Scenario) -> None:
         self.retune(scenario)
         self.restart()
-        self.reads_imu = self._estimator is not None
-        self.reads_rotor_speeds = self.reads_imu or scenario.controller.motor_lead != 1.0
-        self._step = compiled(autopilot_step) if self.reads_imu else autopilot_step
+        heavy = self._estimator is not None
+        self.reads_imu = heavy or scenario.sensors.latency > 0.0
+        self.reads_rotor_speeds = heavy or scenario.controller.motor_lead != 1.0
+        self._step = compiled(autopilot_step) if heavy else autopilot_step
         # Any compiling is done now, and not while a simulator waits.
         self.step(0.0, _AT_REST, Reference(ZERO, ZERO, ZERO, ZERO), HEALTHY)
         self.restart()

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from ftquad_ros.errors import printable
 from ftquad_ros.flight.summary import Summary
+from ftquad_ros.model.hover import hover_spin, level_thrust, why_no_hover
+from ftquad_ros.model.vehicle import GRAVITY, Vehicle
 
 
 def _numbers(values: Iterable[float], form: str) -> str:
@@ -50,6 +52,23 @@ def compared_rows(summaries: Sequence[Summary]) -> list[list[str]]:
 
 def summary_lines(summary: Summary) -> list[str]:
     return [f"{label:<17}{text}" for label, text in summary_rows(summary).items()]
+
+
+def hover_lines(vehicle: Vehicle) -> list[str]:
+    """Which losses `vehicle` can hover with, and how fast it then spins."""
+    losses = {
+        "no loss": (1.0, 1.0, 1.0, 1.0),
+        "rotor 1, 2 or both lost": (0.0, 1.0, 1.0, 1.0),
+        "rotor 3, 4 or both lost": (1.0, 1.0, 0.0, 1.0),
+        "two adjacent rotors lost": (0.0, 1.0, 0.0, 1.0),
+    }
+    rows = []
+    for name, health in losses.items():
+        lift = sum(level_thrust(vehicle, health)) / (vehicle.mass * GRAVITY)
+        hover = f"hovers, can lift {lift:.2f} times its weight, spins at {hover_spin(vehicle, health):.1f} rad/s"
+        why = why_no_hover(vehicle, health)
+        rows.append((f"With {name}:", f"no hover: {why}" if why else hover))
+    return aligned(rows)
 
 
 def aligned(rows: Iterable[Iterable[str]]) -> list[str]:

@@ -82,9 +82,10 @@ class Controller(SuiteNode):
             step.get("motor_speeds"),
             step["odom"].header.stamp,
         )
+        odometry = messages.odometry_of(step["odom"])
         seen = Measurement(
-            messages.odometry_of(step["odom"]),
-            messages.imu_of(imu) if imu else Imu(ZERO, ZERO),
+            odometry,
+            messages.imu_of(imu) if imu else Imu(odometry.rate_body, ZERO),
             messages.by_rotor(speeds.name, speeds.velocity) if speeds else STOPPED,
         )
         pilot, path, rate = self._pilot, self.scenario.trajectory, self.scenario.sim.rate

@@ -13,7 +13,7 @@ Wait = Callable[[Callable[[], bool], str], None]
 # Each node has the last word on its own keys. The rest they must agree on.
 _OWNED = {"controller": ("controller.",), "fault_injector": ("faults.",)}
 _SHARED = {
-    "controller": ("vehicle.", "trajectory.", "sim.rate", "controller.type"),
+    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate", "controller.type"),
     "visualizer": ("vehicle.",),
 }
 _SETTLE = 0.3  # s, for discovery to show who else is there

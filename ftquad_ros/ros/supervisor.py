@@ -108,7 +108,8 @@ class _Supervisor:
             for child in living:
                 name = self.children[child].name
                 writing = name == "recorder" or (name == "simulator" and self.concluded)
-                patience = _BAG_GRACE if writing else _GRACE if self.failure else 4 * _GRACE
+                hasty = self.failure or not self.children[child].vital
+                patience = _BAG_GRACE if writing else _GRACE if hasty else 4 * _GRACE
                 if time.monotonic() - asked > patience:
                     child.kill()
         self._read(0.0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ftquad_ros.control.settings import ControllerType
+from ftquad_ros.control.settings import ControllerType, FaultSource
 from ftquad_ros.control.trajectory import Shape
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.faults import health_at, schedule_of
@@ -15,7 +15,7 @@ from ftquad_ros.scenario.scenario import Scenario
 
 
 def warnings_of(scenario: Scenario) -> list[str]:
-    checks = (_late_faults, _lift_and_spin, _rpm, _unstable_gains, _underground)
+    checks = (_late_faults, _lift_and_spin, _rpm, _unstable_gains, _underground, _noise)
     return list(dict.fromkeys(text for check in checks for text in check(scenario)))
 
 
@@ -100,3 +100,13 @@ def _underground(scenario: Scenario) -> Iterator[str]:
         yield "trajectory.waypoints is not used, since trajectory.type is not waypoints"
     if lowest <= 0.0:
         yield f"the reference goes down to z = {lowest:g} m, on or below the ground"
+
+
+def _noise(scenario: Scenario) -> Iterator[str]:
+    for name in ("gyro_noise", "accel_noise"):
+        true, assumed = (
+            getattr(scenario.sensors, name),
+            getattr(scenario.controller.estimator, name),
+        )
+        if scenario.controller.fault_source == FaultSource.ESTIMATED and true > 1.2 * assumed:
+            yield f"sensors.{name} is above controller.estimator.{name}, so expect false alarms"

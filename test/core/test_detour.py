@@ -15,14 +15,14 @@ def test_a_detour_is_smooth_and_no_faster_than_it_began_or_is_allowed(time, land
     now = planned(PATH, time)
     goal = Vec3(-4.0, 3.0, 1.0)
     detour = stop(now, time, PATH.speed, True) if landing else go_to(now, time, goal, PATH.speed)
+    # Braking starts with the acceleration that there was, which adds up to 4/27 a T of speed.
+    speed, pull = np.linalg.norm(now.velocity), np.linalg.norm(now.acceleration)
+    coasting = speed + 4 / 27 * pull * (2.0 + 0.75 * speed)
     times = np.arange(time - 0.1, detour.arrival_time + 2, 0.002)
     p, v, a, j = np.array([reference_at(PATH, detour, t) for t in times]).transpose(1, 0, 2)
     assert np.abs(np.gradient(p, times, axis=0) - v).max() < 0.01
     assert np.abs(np.gradient(v, times, axis=0) - a).max() < 0.02
     assert np.median(np.abs(np.gradient(a, times, axis=0) - j)) < 1e-3
-    assert (
-        np.linalg.norm(v, axis=1).max()
-        <= max(PATH.speed, 1.1 * np.linalg.norm(now.velocity)) + 1e-9
-    )
+    assert np.linalg.norm(v, axis=1).max() <= max(PATH.speed, coasting) + 1e-9
     assert v[-1] == pytest.approx([0, 0, -0.2 * landing])
     assert landing or p[-1] == pytest.approx(goal)
