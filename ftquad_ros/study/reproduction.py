@@ -1,0 +1,55 @@
+"""All that goes into a reproduction of the paper: the flights, the agreement and the verdicts."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ftquad_ros.flight.loop import Flying, summary_only
+from ftquad_ros.scenario.scenario import Scenario, load_scenario
+from ftquad_ros.study import paper
+from ftquad_ros.study.base import Base
+from ftquad_ros.study.claims import Verdict, verdicts
+from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, scenario_in_table, table_cases
+from ftquad_ros.study.paper import Case, Results
+from ftquad_ros.study.traces import Trace, trace_of
+
+
+class Reproduction(NamedTuple):
+    base: Base
+    results: Results  # what the tables show
+    traces: Mapping[Case, Trace]
+    defaults: Results | None  # to compare with, unless they are the base
+    offline: Results | None = None  # where `results` came from the ROS nodes
+
+    def verdicts(self) -> list[Verdict]:
+        return verdicts(self.results, {case: trace.offset for case, trace in self.traces.items()})
+
+    def with_results_of_nodes(self, results: Results) -> "Reproduction":
+        return self._replace(results=results, offline=self.results)
+
+
+def scenarios_of(base: Scenario) -> dict[Case, Scenario]:
+    return {case: scenario_in_table(base, case) for case in table_cases()}
+
+
+def reproduce(base: Base, on_flight: Callable[[int, int], None] = lambda *_: None) -> Reproduction:
+    """Flies everything in this process. `on_flight` hears how many are done, and of how many."""
+    scenarios, usual = scenarios_of(base.scenario), load_scenario()
+    traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in COLUMNS]
+    compared = [] if base.scenario == usual else paper.cases()
+    Flying(base.scenario, None, log=False).prepare()
+    results, traces, defaults = {}, {}, {}
+    total = len(scenarios) + len(traced) + len(compared)
+
+    def report() -> None:
+        on_flight(len(results) + len(traces) + len(defaults), total)
+
+    for case, scenario in scenarios.items():
+        results[case] = summary_only(scenario)
+        report()
+    for case in traced:
+        traces[case] = trace_of(scenarios[case])
+        report()
+    for case in compared:
+        defaults[case] = summary_only(paper.scenario_for(usual, case))
+        report()
+    return Reproduction(base, results, traces, defaults or None)
