@@ -1,0 +1,153 @@
+"""The paper's tables with ours beside them: as cells, and as text, CSV and LaTeX."""
+
+import csv
+import io
+import textwrap
+from typing import NamedTuple
+
+from ftquad_ros.report.terminal import aligned
+from ftquad_ros.study import paper
+from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, healthy
+from ftquad_ros.study.paper import Case, Results, published
+from ftquad_ros.study.reproduction import Reproduction
+
+CRASHED = "crashed"  # the paper's word for any lost flight
+TITLES = {n: f"Table {'I' * n}: RMSE in m with {words} lost" for n, words in FAULTS.items()}
+
+
+class Cell(NamedTuple):
+    ours: str
+    theirs: str  # empty in a column that the paper does not have
+
+    @property
+    def outcome_differs(self) -> bool:
+        return bool(self.theirs) and (self.ours == CRASHED) != (self.theirs == CRASHED)
+
+
+class Row(NamedTuple):
+    lap: int
+    axis: str
+    cells: list[Cell]
+
+
+def label(column: str) -> str:
+    number = COLUMNS[column].number
+    return f"{column} (e{'¹²³⁴'[number - 1]})" if number else column
+
+
+def headings() -> list[str]:
+    return [*map(label, COLUMNS), "no fault"]
+
+
+def _cell(results: Results, case: Case, axis: int) -> Cell:
+    ours, theirs = results[case].rmse, published().get(case)
+    return Cell(
+        f"{ours[axis]:.3f}" if ours else CRASHED,
+        f"{theirs[axis]:.3f}" if theirs else CRASHED * (case in published()),
+    )
+
+
+def table_rows(results: Results, failed: int) -> list[Row]:
+    flights = {lap: [*(Case(failed, lap, name) for name in COLUMNS), healthy(lap)] for lap in LAPS}
+    return [
+        Row(lap, axis, [_cell(results, case, index) for case in flights[lap]])
+        for lap in LAPS
+        for index, axis in enumerate("xyz")
+    ]
+
+
+def agreement_rows(found: Reproduction) -> list[list[str]]:
+    """A heading, then the rows that `paper` was fitted to, those it never saw, and all."""
+    sets = [(found.base.name, found.results)]
+    sets += [("defaults", found.defaults)] if found.defaults else []
+    rows = [["Agreement with the paper", *(name for name, _ in sets)]]
+    for kind, laps in {"fitted": paper.FITTED_LAPS, "unseen": paper.UNSEEN_LAPS, "": LAPS}.items():
+        texts = [
+            (f"factor {factor:.2f}" if factor else "no factor")
+            + f" in {cells} cells, {matched} of {outcomes} outcomes"
+            for factor, cells, matched, outcomes in (paper.agreement(r, laps) for _, r in sets)
+        ]
+        rows.append([f"{kind} rows ({laps[0]} s, {laps[1]} s)" if kind else "all rows", *texts])
+    return rows
+
+
+def provenance(found: Reproduction) -> str:
+    if found.offline is None:
+        return "Every flight was flown in one process, with no ROS."
+    same = sum(
+        (ours.outcome, ours.steps) == (other.outcome, other.steps)
+        and all(abs(a - b) < 1e-6 for a, b in zip(ours.rmse or (), other.rmse or (), strict=True))
+        for ours, other in ((found.results[case], found.offline[case]) for case in found.results)
+    )
+    return (
+        f"The tables come from the ROS nodes' own summaries; {same} of {len(found.results)} "
+        "flights end as they do offline, with an RMSE within 1 µm. The figures' traces, the final "
+        "offsets and any comparison with the defaults come from offline flights."
+    )
+
+
+def terminal_lines(found: Reproduction) -> list[str]:
+    lines = []
+    for failed, title in TITLES.items():
+        rows = [
+            [
+                f"{lap} s" * (axis == "x"),
+                axis,
+                *(f"{ours} ({theirs})" if theirs else ours for ours, theirs in cells),
+            ]
+            for lap, axis, cells in table_rows(found.results, failed)
+        ]
+        lines += [f"{title}, ours (published)", *aligned([["lap", "", *headings()], *rows]), ""]
+    lines += aligned(agreement_rows(found))
+    lines += ["The factor is the median of larger over smaller; an outcome is crash or fly.", ""]
+    for verdict in found.verdicts():
+        lines.append(f"{verdict.claim}: {verdict.answer}")
+        lines += textwrap.wrap(verdict.evidence, 96, initial_indent="  ", subsequent_indent="  ")
+    return [*lines, "", *textwrap.wrap(provenance(found), 96)]
+
+
+def rmse_csv(results: Results) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    rmse = [f"rmse_{axis}" for axis in "xyz"]
+    later = ["exact_outcome", "max_tilt_deg", *(f"published_{key}" for key in ("outcome", *rmse))]
+    writer.writerow([*Case._fields, "outcome", *rmse, "mean_yaw_rate", *later])
+    for case, summary in results.items():
+        theirs, spin = published().get(case), summary.mean_yaw_rate
+        writer.writerow(
+            [
+                *case,
+                CRASHED if summary.outcome.lost else summary.outcome,
+                *([f"{value:.6f}" for value in summary.rmse] if summary.rmse else [""] * 3),
+                "" if spin is None else f"{spin:.4f}",
+                summary.outcome,
+                f"{summary.max_tilt_deg:.1f}",
+                "completed" if theirs else CRASHED * (case in published()),
+                *([f"{value:.3f}" for value in theirs] if theirs else [""] * 3),
+            ]
+        )
+    return text.getvalue()
+
+
+def latex_table(results: Results, failed: int) -> str:
+    names = [
+        rf"$\mathbf{{e}}^{column.number}_R$" if column.number else name.replace("_", r"\_")
+        for name, column in COLUMNS.items()
+    ]
+    lines = [
+        r"% Needs \usepackage{booktabs}.",
+        r"\begin{table*}",
+        r"\centering\small",
+        rf"\caption{{RMSE in metres with {FAULTS[failed]} lost. In brackets are the values of "
+        "Yeom, Li and Loianno (IROS 2023). A dash is a lost flight.}",
+        rf"\label{{tab:rmse-{FAULTS[failed].replace(' ', '-')}}}",
+        rf"\begin{{tabular}}{{{'c' * (len(names) + 3)}}}",
+        r"\toprule",
+        " & ".join(["lap (s)", "axis", *names, "no fault"]) + r" \\",
+    ]
+    for lap, axis, cells in table_rows(results, failed):
+        first = axis == "x"
+        texts = [(f"{a} ({b})" if b else a).replace(CRASHED, "--") for a, b in cells]
+        lines += [r"\midrule"] * first
+        lines.append(" & ".join([str(lap) * first, f"${axis}$", *texts]) + r" \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
