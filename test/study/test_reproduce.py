@@ -1,0 +1,121 @@
+"""`ftquad reproduce` and `ftquad sensitivity`, and the parts that they are made of."""
+
+import csv
+import json
+import math
+import re
+
+import pytest
+from support import ROOT, ftquad, timeless
+
+from ftquad_ros import fly, load_scenario
+from ftquad_ros.control.metrics import Metric
+from ftquad_ros.errors import InputError
+from ftquad_ros.report.metric_figure import response
+from ftquad_ros.report.paper_figures import tracking
+from ftquad_ros.report.paper_tables import agreement_rows, provenance, table_rows
+from ftquad_ros.report.sensitivity import sensitivity_json, sensitivity_lines
+from ftquad_ros.ros.batch import run_each
+from ftquad_ros.study import base, columns
+from ftquad_ros.study.calibration import UNKNOWNS
+from ftquad_ros.study.paper import Case
+from ftquad_ros.study.reproduction import reproduce
+from ftquad_ros.study.sensitivity import sensitivity
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+@pytest.mark.numba
+def test_reproduce_writes_everything_into_a_new_folder(tmp_path):
+    (tmp_path / "reproduction").mkdir()
+    result = ftquad("reproduce", "defaults", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    out = tmp_path / "reproduction_2"
+    assert sorted(tmp_path.iterdir()) == [tmp_path / "reproduction", out]
+
+    ours, reference = rows_of(out / "rmse.csv"), rows_of(ROOT / "test/data/reference_rmse.csv")
+    assert list(ours[0])[:8] == list(reference[0])
+    for row, wanted in zip(ours, reference, strict=True):
+        assert list(row.values())[:4] == list(wanted.values())[:4]
+        for key in ("rmse_x", "rmse_y", "rmse_z"):
+            assert float(row[key] or 0) == pytest.approx(float(wanted[key] or 0), 0.03, 2e-4)
+
+    one_rotor_full = f"{float(ours[4]['rmse_y']):.3f} (0.291)"
+    assert one_rotor_full in result.stdout and "crashed (crashed)" in result.stdout
+    assert one_rotor_full in (out / "table_one_rotor.tex").read_text()
+    page = (out / "report.html").read_text("utf-8")
+    assert page.count("data:image/png") == len(list(out.glob("*.png"))) == 4
+    assert [path.read_bytes()[:4] for path in out.glob("*.pdf")] == [b"%PDF"] * 4
+    assert not re.search(r'(src|href)="(https?:)?//', page)
+
+
+def test_results_are_not_overwritten(tmp_path):
+    (tmp_path / "rmse.csv").write_text("mine")
+    result = ftquad("reproduce", "defaults", "--out", tmp_path)
+    assert (result.returncode, (tmp_path / "rmse.csv").read_text()) == (2, "mine")
+
+
+@pytest.mark.parametrize(
+    "word", ["lap_time:=3", "controller.metric=s2", "faults.a.time:=2", "controller:={metric: s2}"]
+)
+def test_an_override_that_the_tables_set_is_refused(word):
+    with pytest.raises(InputError, match="the tables set"):
+        base.base_of(["defaults", word])
+
+
+def test_the_faults_of_a_config_are_dropped_with_a_warning(monkeypatch):
+    warned = []
+    monkeypatch.setattr(base._log, "warning", lambda *words: warned.append(words))
+    assert base.base_of(["two_rotors"]).scenario == load_scenario()
+    assert [words[1] for words in warned] == ["faults"]
+
+
+def test_overrides_alone_go_on_top_of_the_calibrated_layer():
+    mass = {"vehicle.mass": 0.26}
+    assert base.base_of(["vehicle.mass:=0.26"]).scenario == load_scenario("paper", overrides=mass)
+    assert base.base_of(["defaults"]).scenario == load_scenario() != load_scenario("paper")
+
+
+@pytest.mark.numba
+def test_one_line_adds_a_column(monkeypatch):
+    stiff = {"controller.gains.position": [14.0, 14.0, 12.0]}
+    monkeypatch.setitem(columns.COLUMNS, "stiff", columns.Column("s2", overrides=stiff))
+    found = reproduce(base.base_of(["defaults"]))
+    *_, s2, _, added, _ = table_rows(found.results, 1)[0].cells
+    assert float(added.ours) < float(s2.ours) and s2.theirs and not added.theirs
+    assert len(tracking(found.traces, 1).axes) == 5 * 7
+    assert agreement_rows(found)[-1][1].endswith("of 32 outcomes")
+
+    swapped = {Case(1, 15, "full"): found.results[Case(1, 15, "s2")]}
+    assert "43 of 44 flights" in provenance(found.with_results_of_nodes(found.results | swapped))
+
+
+def test_yaw_misdirects_the_full_metrics_alone():
+    tilt = math.sin(math.radians(2))
+    for metric in (Metric.S2, Metric.THRUST_VECTOR):
+        assert response(metric, 2, 120) == pytest.approx((tilt, 0), abs=1e-6)
+    assert response(Metric.FULL, 2, 120) == pytest.approx((tilt / 2, 60), rel=1e-3)
+    assert response(Metric.HALF_ANGLE, 2, 120) == pytest.approx((tilt, 60), rel=1e-3)
+
+
+@pytest.mark.numba
+def test_sensitivity_halves_and_doubles_and_skips_a_zero():
+    wanted = [u for u in UNKNOWNS if u.key.endswith(("rotational_drag", "motor_time_constant"))]
+    scenario = load_scenario()
+    study = sensitivity(scenario, wanted, workers=2)
+    half, double, *lag = json.loads(sensitivity_json("defaults", study))["variations"]
+    drag = scenario.vehicle.rotational_drag
+    assert (half["value"], double["value"]) == (drag / 2, drag * 2)
+    assert not (half["crashes_survive"] and double["crashes_survive"])
+    assert [bool(variation["skipped"]) for variation in lag] == [True, True]
+    assert "of 2 changes" in "\n".join(sensitivity_lines("defaults", study))
+
+
+def test_flights_side_by_side_through_the_nodes_equal_those_offline(domain):
+    short = {"trajectory.start_time": 1.1, "sim.duration": 1.5}
+    scenarios = [load_scenario(name, overrides=short) for name in ("one_rotor", "two_rotors")]
+    offline = [timeless(fly(scenario).summary.to_dict()) for scenario in scenarios]
+    assert [timeless(summary.to_dict()) for summary in run_each(scenarios)] == offline
+    assert run_each(scenarios, stopped=lambda: True) is None
