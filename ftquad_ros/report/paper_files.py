@@ -49,7 +49,8 @@ def drawings(traces: Traces) -> list[Drawing]:
         ),
         Drawing(
             "traces_3d",
-            f"The paths flown on {lap}. A cross marks where a flight was lost, if any was.",
+            f"The paths from the fault, through {lap}, to the end of the hold. "
+            "A cross marks where a flight was lost, if any was.",
             partial(traces_3d, traces),
         ),
         Drawing(

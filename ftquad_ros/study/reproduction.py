@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ftquad_ros.flight.loop import Flying, summary_only
+from ftquad_ros.flight.summary import Summary
 from ftquad_ros.scenario.scenario import Scenario, load_scenario
 from ftquad_ros.study import paper
 from ftquad_ros.study.base import Base
@@ -37,7 +38,9 @@ def reproduce(base: Base, on_flight: Callable[[int, int], None] = lambda *_: Non
     traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in COLUMNS]
     compared = [] if base.scenario == usual else paper.cases()
     Flying(base.scenario, None, log=False).prepare()
-    results, traces, defaults = {}, {}, {}
+    results: dict[Case, Summary] = {}
+    traces: dict[Case, Trace] = {}
+    defaults: dict[Case, Summary] = {}
     total = len(scenarios) + len(traced) + len(compared)
 
     def report() -> None:

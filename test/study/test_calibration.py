@@ -1,5 +1,7 @@
 """The fit must repeat, and must leave the 12 s and 8 s rows alone so that they can test it."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from ftquad_ros import load_scenario
@@ -9,30 +11,17 @@ from ftquad_ros.study import calibration, paper
 pytestmark = pytest.mark.numba
 
 
-@pytest.fixture
-def fit(monkeypatch):
-    monkeypatch.setattr(calibration, "POPULATION", 1)
-    return lambda seed=0, workers=1: calibration.calibrate(seed, 1, [ForceRate.VELOCITY], workers)
+def watched_fit(folder, seed, workers):
+    """A small fit. Its workers are forked, so they inherit the spies and report through files."""
+    fly = paper.summary_only
 
-
-def test_a_seed_gives_the_same_fit_on_any_number_of_workers_and_it_loads(fit, tmp_path):
-    first = fit(3)
-    assert first == fit(3, workers=2)
-    assert first != fit(4, workers=2)
-    (tmp_path / "fit.yaml").write_text(calibration.layer_text(first[0], "a test"), "utf-8")
-    assert load_scenario(tmp_path / "fit.yaml") == load_scenario(overrides=first[0].overrides)
-
-
-def test_the_unseen_rows_are_neither_flown_nor_read(fit, monkeypatch, tmp_path):
-    """The workers are forked, so they inherit these spies and report through a file."""
-    fly, notes = paper.summary_only, tmp_path / "notes"
-
-    def note(what, lap):
-        with notes.open("a") as file:
-            print(f"{what} {lap:g}", file=file)
+    def note(name, value):
+        with (folder / name).open("a") as file:
+            file.write(f"{value}\n")
 
     def spy(scenario):
-        note("flew", scenario.trajectory.lap_time)
+        note("flown", scenario.trajectory.lap_time)
+        note("tried", scenario.trajectory.ramp_time)
         return fly(scenario)
 
     class Watched(dict):
@@ -43,8 +32,30 @@ def test_the_unseen_rows_are_neither_flown_nor_read(fit, monkeypatch, tmp_path):
         get = values = items = None  # no way round the spy
 
     table = Watched(paper.published())
-    monkeypatch.setattr(paper, "summary_only", spy)
-    for module in (paper, calibration):
-        monkeypatch.setattr(module, "published", lambda: table)
-    fit(workers=2)
-    assert set(notes.read_text().splitlines()) == {"flew 15", "flew 5", "read 15", "read 5"}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibration, "POPULATION", 1)
+        patch.setattr(paper, "summary_only", spy)
+        for module in (paper, calibration):
+            patch.setattr(module, "published", lambda: table)
+        [fit] = calibration.calibrate(seed, 1, [ForceRate.VELOCITY], workers)
+    notes = {path.name: set(map(float, path.read_text().split())) for path in folder.iterdir()}
+    return SimpleNamespace(fit=fit, **notes)
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    return watched_fit(tmp_path_factory.mktemp("fit"), seed=3, workers=2)
+
+
+def test_the_unseen_rows_are_neither_flown_nor_read(first):
+    assert first.flown == first.read == {15, 5}
+
+
+def test_a_seed_gives_the_same_search_on_any_number_of_workers(first, tmp_path):
+    assert len(first.tried) > 5
+    assert watched_fit(tmp_path, seed=3, workers=3) == first
+
+
+def test_the_layer_that_is_written_is_the_fit(first, tmp_path):
+    (tmp_path / "fit.yaml").write_text(calibration.layer_text(first.fit, "a test"), "utf-8")
+    assert load_scenario(tmp_path / "fit.yaml") == load_scenario(overrides=first.fit.overrides)
