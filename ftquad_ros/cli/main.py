@@ -15,6 +15,8 @@ COMMANDS = {
     "inject": "Fail or restore rotors in a running flight",
     "fly": "Fly a scenario in one process, with no ROS",
     "config": "Check and print a scenario, or list what ships",
+    "reproduce": "Fly the paper's tables, draw its figures and judge its claims",
+    "sensitivity": "Halve and double each number that the paper does not give",
     "report": "Score and plot recorded flights, side by side if several",
     "calibrate": "Fit the numbers that the paper does not give",
 }
