@@ -9,7 +9,8 @@ import importlib.util
 import logging
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -93,7 +94,7 @@ def _build(function: Callable[..., Any], args: tuple[Any, ...]) -> Callable[...,
         dispatcher: Any = numba.njit(cache=folder is not None, error_model="numpy")(function)
     finally:
         config.CACHE_DIR = previous
-    with event.install_listener("numba:compile", Notice()):
+    with event.install_listener("numba:compile", Notice()), _alone_in(folder):
         return dispatcher.compile(signature)
 
 
@@ -107,3 +108,17 @@ def _cache_folder(variant: str) -> Path | None:
     except OSError:
         return None
     return folder
+
+
+@contextmanager
+def _alone_in(folder: Path | None) -> Iterator[None]:
+    """Of several processes that need the same code, one compiles it and the rest load it."""
+    if folder is None or os.name != "posix":
+        yield
+        return
+    import fcntl
+
+    with (folder / "lock").open("w") as lock:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield

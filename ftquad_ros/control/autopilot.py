@@ -10,10 +10,12 @@ from typing import NamedTuple
 from ftquad_ros.control.detour import NO_DETOUR, Detour, stop
 from ftquad_ros.control.estimator import Filter, estimate
 from ftquad_ros.control.geometric import geometric_command
-from ftquad_ros.control.settings import Controller, OnFault
+from ftquad_ros.control.predictive.planner import Planner, predictive_command
+from ftquad_ros.control.settings import Controller, FaultSource, OnFault
 from ftquad_ros.control.trajectory import Reference, Trajectory
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.faults import with_rotor
+from ftquad_ros.model.hover import can_hover
 from ftquad_ros.model.sensors import Measurement
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four, Vehicle, hover_speed
 
@@ -88,16 +90,38 @@ def autopilot_step(
     reference: Reference,
     announced: Four,
     estimator: Filter | None,
+    planner: Planner | None,
 ) -> tuple[Four, Memory]:
     """The rotor speeds to command, and the memory for the next step."""
-    believed, detour = announced, memory.detour
-    if estimator is not None:
+    controller, vehicle, path, rate, gyro_range = pilot
+    believed, detour, fallbacks = announced, memory.detour, memory.fallbacks
+    estimating = controller.fault_source == FaultSource.ESTIMATED
+    if estimator is not None and estimating:
         believed = _estimated(pilot, estimator, seen, memory.believed)
     if min(believed[0], believed[1], believed[2], believed[3]) < 1.0:
         detour = _after_fault(pilot, detour, reference, time)
     if memory.motors_cut or (detour.landing and seen.odometry.position.z <= TOUCHDOWN_HEIGHT):
-        return STOPPED, Memory(believed, detour, True, memory.fallbacks)
-    command = geometric_command(pilot.controller, pilot.vehicle, seen, reference, believed)
-    if estimator is not None:
-        command = _probing(pilot.vehicle, command, believed)
-    return command, Memory(believed, detour, False, memory.fallbacks)
+        return STOPPED, Memory(believed, detour, True, fallbacks)
+
+    command, planned = STOPPED, False
+    if planner is not None:
+        if not (detour.landing or can_hover(vehicle, believed)):
+            detour = stop(reference, time, path.speed, True)
+        command, planned, solved = predictive_command(
+            planner,
+            controller.predictive,
+            vehicle,
+            path,
+            detour,
+            gyro_range,
+            1.0 / rate,
+            time,
+            seen,
+            believed,
+        )
+        fallbacks += solved and not planned
+    if not planned:
+        command = geometric_command(controller, vehicle, seen, reference, believed)
+    if estimating:
+        command = _probing(vehicle, command, believed)
+    return command, Memory(believed, detour, False, fallbacks)

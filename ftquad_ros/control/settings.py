@@ -10,6 +10,7 @@ from ftquad_ros.geometry.vectors import Vec3
 class ControllerType(IntEnum):
     GEOMETRIC = 0
     EXTERNAL = 1
+    PREDICTIVE = 2
 
 
 class FaultSource(IntEnum):
@@ -47,6 +48,28 @@ class Estimator(NamedTuple):
     least_loss: float
 
 
+class Weights(NamedTuple):
+    position: Vec3
+    velocity: Vec3
+    tilt: float
+    rate: Vec3
+    heading: float
+    thrust: float
+
+
+class Predictive(NamedTuple):
+    stages: int
+    stage_time: float
+    solve_rate: float
+    passes: int
+    trouble: float
+    tail: float
+    reach: float
+    force_observer: float
+    moment_observer: Vec3
+    weights: Weights
+
+
 class Controller(NamedTuple):
     type: ControllerType
     metric: Metric
@@ -57,6 +80,7 @@ class Controller(NamedTuple):
     announcement_delay: float
     on_fault: OnFault
     estimator: Estimator
+    predictive: Predictive
 
     @property
     def label(self) -> str:

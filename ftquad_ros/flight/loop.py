@@ -12,12 +12,13 @@ import numpy as np
 from ftquad_ros.control.autopilot import FRESH, Autopilot, Memory, autopilot_step
 from ftquad_ros.control.detour import reference_at
 from ftquad_ros.control.estimator import Filter
+from ftquad_ros.control.predictive.planner import Planner
 from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.custom import CustomController, adapted
 from ftquad_ros.flight.log import COLUMNS, Array, Log, log_step
 from ftquad_ros.flight.referee import FLYING, Rules, Standing, first_standing, take_step
-from ftquad_ros.flight.setup import autopilot_of, estimator_of, news_delay_of, rules_of, world_of
+from ftquad_ros.flight.setup import autopilot_of, news_delay_of, rules_of, workspaces_of, world_of
 from ftquad_ros.flight.summary import Summary, summarize
 from ftquad_ros.jit import can_compile, compiled
 from ftquad_ros.model.faults import health_at
@@ -41,6 +42,7 @@ def _fly_until(
     news_delay: float,
     pilot: Autopilot,
     estimator: Filter | None,
+    planner: Planner | None,
     state: State,
     standing: Standing,
     memory: Memory,
@@ -54,7 +56,9 @@ def _fly_until(
         seen = sense(world, state, health)
         reference = reference_at(pilot.trajectory, memory.detour, time)
         if custom is None:
-            command, memory = autopilot_step(pilot, memory, time, seen, reference, news, estimator)
+            command, memory = autopilot_step(
+                pilot, memory, time, seen, reference, news, estimator, planner
+            )
         else:
             command, memory = custom(memory, time, seen, reference, news)
         if table.shape[0] > 0:
@@ -86,11 +90,12 @@ class Flying:
             rules_of(scenario),
             news_delay_of(scenario),
             autopilot_of(scenario),
-            estimator_of(scenario),
+            *workspaces_of(scenario),
         )
         self.custom = None if controller is None else adapted(controller)
         self.loop = _fly_until if self.custom else _fly_until_compiled
-        self.stretch = 20_000 if can_compile() and not self.custom else 500
+        slow = (not can_compile()) + (scenario.controller.type != ControllerType.GEOMETRIC)
+        self.stretch = (20_000, 500, 5)[slow]
         rows = math.ceil(scenario.duration * scenario.sim.rate) + 1
         self.table = np.empty((rows if log else 0, len(COLUMNS)))
         self.wall_time = 0.0

@@ -4,7 +4,7 @@ from typing import Any
 
 from ftquad_ros.control.autopilot import FRESH, autopilot_step
 from ftquad_ros.control.trajectory import Reference
-from ftquad_ros.flight.setup import autopilot_of, estimator_of
+from ftquad_ros.flight.setup import autopilot_of, workspaces_of
 from ftquad_ros.geometry.rotations import IDENTITY
 from ftquad_ros.geometry.vectors import ZERO
 from ftquad_ros.jit import compiled
@@ -33,10 +33,10 @@ class Pilot:
         self._scenario, self._autopilot = scenario, autopilot_of(scenario)
 
     def restart(self) -> None:
-        self.memory, self._estimator = FRESH, estimator_of(self._scenario)
+        self.memory, (self._estimator, self.planner) = FRESH, workspaces_of(self._scenario)
 
     def step(self, time: float, seen: Measurement, reference: Reference, news: Any) -> Four:
         command, self.memory = self._step(
-            self._autopilot, self.memory, time, seen, reference, news, self._estimator
+            self._autopilot, self.memory, time, seen, reference, news, self._estimator, self.planner
         )
         return command

@@ -1,16 +1,20 @@
 """From a Scenario to the simulator's side and the autopilot's side of a flight."""
 
+import logging
 import math
+from functools import cache
 
 import numpy as np
 
 from ftquad_ros.control.autopilot import Autopilot
 from ftquad_ros.control.estimator import Filter, new_filter
-from ftquad_ros.control.settings import FaultSource
+from ftquad_ros.control.predictive.planner import Planner, new_planner
+from ftquad_ros.control.settings import ControllerType, FaultSource
 from ftquad_ros.control.trajectory import Shape, end_time, planned
 from ftquad_ros.flight.referee import Rules
 from ftquad_ros.geometry.rotations import Quat, normalized
 from ftquad_ros.geometry.vectors import ZERO, Vec3
+from ftquad_ros.jit import can_compile
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.faults import schedule_of
 from ftquad_ros.model.vehicle import hover_speed, with_error, within_limits
@@ -70,6 +74,16 @@ def autopilot_of(scenario: Scenario) -> Autopilot:
     return Autopilot(scenario.controller, scenario.vehicle, scenario.trajectory, rate, gyro_range)
 
 
-def estimator_of(scenario: Scenario) -> Filter | None:
-    """None where it is not used, so that numba leaves its code out."""
-    return new_filter() if scenario.controller.fault_source == FaultSource.ESTIMATED else None
+def workspaces_of(scenario: Scenario) -> tuple[Filter | None, Planner | None]:
+    """The estimator's and the predictive controller's. numba compiles no code for a None."""
+    controller = scenario.controller
+    if controller.type == ControllerType.PREDICTIVE:
+        if not can_compile():
+            _warn_once("without numba the predictive controller runs far slower than real time")
+        return new_filter(), new_planner(controller.predictive, scenario.vehicle)
+    return new_filter() if controller.fault_source == FaultSource.ESTIMATED else None, None
+
+
+@cache
+def _warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning(text)

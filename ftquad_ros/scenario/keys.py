@@ -27,7 +27,8 @@ class Key(NamedTuple):
 
 _TIME = Number(0, 1e6)
 _PLACE = Number(-1e5, 1e5)
-_GAINS = Numbers(Number(0, 1e4))
+_WEIGHT = Number(0, 1e4)
+_GAINS = Numbers(_WEIGHT)
 _NOISE = Number(0, 100)
 _ERROR = Number(-0.9, 10)
 _PAPER_NAMES = {f"e{metric.value}": metric.name.lower() for metric in Metric}
@@ -49,6 +50,22 @@ KEYS: dict[str, Key] = {
     "controller.estimator.accel_noise": Key(Number(1e-3, 100), "The same, m/s²"),
     "controller.estimator.threshold": Key(Number(1, 1e3), "A jump, in standard deviations"),
     "controller.estimator.least_loss": Key(Number(0.01, 0.8), "The least loss that it believes"),
+
+    "controller.predictive.stages": Key(Number(8, 200, whole=True), "How many stages it plans"),
+    "controller.predictive.stage_time": Key(Number(0.002, 0.5), "The length of a stage, s"),
+    "controller.predictive.solve_rate": Key(Number(1, 1e4), "How often it plans, Hz"),
+    "controller.predictive.passes": Key(Number(1, 20, whole=True), "Solver passes, in trouble"),
+    "controller.predictive.trouble": Key(Number(0, 1e9), "A plan that costs more is in trouble"),
+    "controller.predictive.tail": Key(Number(0, 100), "Extra time that the last state counts, s"),
+    "controller.predictive.reach": Key(Number(0.01, 1e3), "The largest error that it chases, m"),
+    "controller.predictive.force_observer": Key(_WEIGHT, "Its bandwidth, rad/s; 0 is off"),
+    "controller.predictive.moment_observer": Key(_GAINS, "The same about each body axis, rad/s"),
+    "controller.predictive.weights.position": Key(_GAINS, "On the position error, 1/m"),
+    "controller.predictive.weights.velocity": Key(_GAINS, "On the velocity error, s/m"),
+    "controller.predictive.weights.tilt": Key(_WEIGHT, "On the thrust's direction, 1/rad"),
+    "controller.predictive.weights.rate": Key(_GAINS, "On the body's rates, s/rad"),
+    "controller.predictive.weights.heading": Key(_WEIGHT, "On yaw, while it can be held, 1/rad"),
+    "controller.predictive.weights.thrust": Key(Number(1e-3, 1e4), "On each rotor's extra effort"),
 
     "trajectory.type": Key(Choice(Shape), "The planned path"),
     "trajectory.center": Key(Numbers(_PLACE), "The middle of a lap, or the place of a hover, m"),
@@ -118,7 +135,9 @@ EFFECTIVENESS = Numbers(Number(0, 1), ("rotor 1", "2", "3", "4"))
 MAX_FAULTS = 1000
 MAX_NAME = 64
 
-SECTIONS = frozenset({"faults"} | {name.rsplit(".", depth)[0] for name in KEYS for depth in (1, 2)})
+SECTIONS = frozenset(
+    {"faults"} | {name.rsplit(".", depth)[0] for name in KEYS for depth in (1, 2, 3)}
+)
 
 
 def key_of(name: str) -> Key | None:

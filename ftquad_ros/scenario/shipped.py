@@ -8,7 +8,8 @@ from ftquad_ros.errors import MachineryError
 from ftquad_ros.scenario.document import Mistake, Place, refuse
 from ftquad_ros.scenario.kinds import nearest
 
-DEFAULT_LAYERS = ("dragonfly", "geometric", "defaults")
+# `geometric` comes after `predictive`, and so is the default type.
+DEFAULT_LAYERS = ("dragonfly", "predictive", "geometric", "defaults")
 
 
 @cache

@@ -44,6 +44,7 @@ def test_config_lists_what_ships_and_all_of_it_loads():
 
 def test_each_default_stands_once():
     given = [key for name in DEFAULT_LAYERS for key in read_layer(shipped()[name]).values]
+    given.remove("controller.type")  # each controller's layer names its own
     assert sorted(given) == sorted(name for name, key in KEYS.items() if not key.optional)
 
 
