@@ -39,7 +39,7 @@ from ftquad_ros.control.predictive.problem import (
 from ftquad_ros.control.settings import Predictive, Weights
 from ftquad_ros.control.trajectory import Reference, Trajectory
 from ftquad_ros.geometry.rotations import Quat, to_rotation, to_world
-from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, sub
+from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
 from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.dynamics import Body, lagged
 from ftquad_ros.model.faults import with_rotor
@@ -53,6 +53,7 @@ _NEWS = 0.15  # a change of belief beyond this makes the old plan a poor start
 _TWIST_FADES = 0.1  # s; a tilting moment is seldom there for long
 _FORCED_SINK_RATE = 0.5  # m/s, asked for where no hover exists
 _FRESH_STARTS = 5
+_WOBBLE = 0.15  # of the weight on roll and pitch rate
 
 
 class Planner(NamedTuple):
@@ -87,14 +88,18 @@ def predicted_positions(planner: Planner) -> list[Vec3]:
 
 
 @kernel
-def _weights(w: Weights, vehicle: Vehicle, believed: Four) -> Weights:
-    """Heading counts while the weaker pair can carry its half. With no hover, only the fall does."""
-    if not can_hover(vehicle, believed):
-        sinking = Vec3(0.1 * w.velocity.x, 0.1 * w.velocity.y, 2.0 * w.velocity.z)
-        return Weights(ZERO, sinking, w.tilt, w.rate, 0.0, w.thrust)
-    first, second = level_thrust(vehicle, believed)
+def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
+    """The weights, less what the remaining rotors cannot deliver."""
+    if not can_hover(vehicle, eta):
+        sinking = Vec3(0.1 * w.velocity.x, 0.1 * w.velocity.y, w.velocity.z)
+        return Weights(ZERO, sinking, w.tilt, scale(_WOBBLE, w.rate), 0.0, w.thrust)
+    # Heading counts while the weaker pair can carry its half of the weight, with some to spare.
+    first, second = level_thrust(vehicle, eta)
     spare = clip(10.0 * (min(first, second) / (vehicle.mass * GRAVITY) - 0.55), 0.0, 1.0)
-    return Weights(w.position, w.velocity, w.tilt, w.rate, spare * w.heading, w.thrust)
+    # With a whole pair gone, a wobble is how the vehicle steers, so it has to be cheap.
+    damping = clip(3.0 * min(max(eta[0], eta[1]), max(eta[2], eta[3])), _WOBBLE, 1.0)
+    rate = Vec3(damping * w.rate.x, damping * w.rate.y, w.rate.z)
+    return Weights(w.position, w.velocity, w.tilt, rate, spare * w.heading, w.thrust)
 
 
 @big_kernel
