@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import Imu as ImuMsg
@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 
 from ftquad_ros.control.autopilot import Memory
 from ftquad_ros.control.detour import reference_at, stop
+from ftquad_ros.control.predictive.planner import predicted_positions
 from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.pilot import Pilot
@@ -25,13 +26,14 @@ from ftquad_ros.ros.arguments import Options
 from ftquad_ros.ros.goals import Goals
 from ftquad_ros.ros.messages import LATCHED, STREAM
 from ftquad_ros.ros.protocol import Briefing, Hello, Report
+from ftquad_ros.ros.scene import path_of, pose_at
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.scenario.scenario import Scenario
 
 
 class Controller(SuiteNode):
     role = "controller"
-    live_keys = ("controller.metric", "controller.gains.")
+    live_keys = ("controller.metric", "controller.gains.", "controller.predictive.weights.")
     hidden_keys = ("faults.", "model_error.", "world.", "initial.")
 
     def __init__(self, scenario: Scenario, options: Options, stopped: Callable[[], bool]) -> None:
@@ -59,6 +61,9 @@ class Controller(SuiteNode):
             self.pump.subscribe(kind, topic, partial(self._on_input, topic), STREAM)
         self.listen(Briefing, self._on_briefing)
         self.create_service(Trigger, "controller/land", self._on_land)
+        if self._pilot.planner is not None:
+            self._prediction = self.create_publisher(Path, "predicted_path", 1)
+            self.create_timer(0.1, self._show_plan)
         self.add_on_set_parameters_callback(self._on_parameters)
 
     def _on_input(self, topic: str, message: Any) -> None:
@@ -117,6 +122,11 @@ class Controller(SuiteNode):
             self._land_asked, self._answered_ns, self._waiting = False, -1, {}
         self._briefing = briefing
         self._tell_memory(messages.stamp_of(briefing.epoch_ns), self._pilot.memory)
+
+    def _show_plan(self) -> None:
+        if self._pilot.planner is not None and self._prediction.get_subscription_count():
+            poses = [pose_at(place) for place in predicted_positions(self._pilot.planner)]
+            self._prediction.publish(path_of(self._command.header.stamp, poses))
 
     def _on_land(self, _: Any, response: Any) -> Any:
         self._land_asked = response.success = self._answered_ns >= 0

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.errors import InputError, MachineryError, printable
 from ftquad_ros.flight.folders import check_new_folder
+from ftquad_ros.jit import can_compile
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.scenario.shipped import share
 
@@ -41,6 +42,10 @@ def describe(
 ) -> list[Process]:
     """Writes the resolved scenario into `scratch`, for every node to read."""
     namespace = checked_namespace(namespace)
+    limit = scenario.sim.command_timeout
+    if scenario.controller.type == ControllerType.PREDICTIVE and limit and not can_compile():
+        # In plain Python one solve can take seconds, and that is no hang.
+        scenario = scenario.with_overrides({"sim.command_timeout": max(limit, 60.0)})
     parameters = scratch / "scenario.yaml"
     parameters.write_text(scenario.to_yaml(), encoding="utf-8")
     in_namespace = ["-r", f"__ns:={namespace}"]

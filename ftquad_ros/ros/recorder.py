@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from nav_msgs.msg import Path as PathMsg
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from rosbags import interfaces
@@ -46,8 +47,8 @@ class Recorder:
     def __init__(self, node: Node, folder: str) -> None:
         self._node = node
         self._folder = check_new_folder(Path(folder), may_be_empty=False)
-        partial = f"{self._folder.name}.partial-{uuid.uuid4().hex[:6]}"
-        self._scratch = self._folder.parent / partial / self._folder.name
+        unfinished = f"{self._folder.name}.partial-{uuid.uuid4().hex[:6]}"
+        self._scratch = self._folder.parent / unfinished / self._folder.name
         humble = os.environ.get("ROS_DISTRO") == "humble"
         self._types = get_typestore(Stores.ROS2_HUMBLE if humble else Stores.ROS2_JAZZY)
         storage = StoragePlugin.SQLITE3 if humble else StoragePlugin.MCAP
@@ -62,6 +63,9 @@ class Recorder:
 
     def __enter__(self) -> "Recorder":
         self._writer.open()
+        self._node.create_subscription(
+            PathMsg, "predicted_path", lambda path: self.write("predicted_path", path), 1
+        )
         return self
 
     def __exit__(self, *_: object) -> None:

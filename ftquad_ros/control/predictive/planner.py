@@ -83,7 +83,7 @@ def new_planner(settings: Predictive, vehicle: Vehicle) -> Planner:
 
 
 def predicted_positions(planner: Planner) -> list[Vec3]:
-    points = planner.plan.points if planner.status[_COST] < math.inf else []
+    points = planner.plan.points[: None if planner.status[_COST] < math.inf else 0]
     return [Vec3(*point[:3].tolist()) for point in points]
 
 
