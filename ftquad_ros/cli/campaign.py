@@ -1,0 +1,43 @@
+"""ftquad campaign"""
+
+import logging
+import time
+from argparse import ArgumentParser, Namespace
+from datetime import timedelta
+from pathlib import Path
+
+from ftquad_ros.cli.common import count
+from ftquad_ros.cli.progress import progress_bar
+from ftquad_ros.errors import InputError, Status
+from ftquad_ros.scenario.advice import warnings_of
+from ftquad_ros.study.campaign.file import load_campaign
+from ftquad_ros.study.campaign.runner import run_campaign
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a campaign file, or a shipped one's name")
+    parser.add_argument("--out", required=True, metavar="DIR", help="new, or one to go on with")
+    parser.add_argument("--workers", type=count(1), metavar="N", help="default: all cores")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="fly on this dask cluster")
+
+
+def main(args: Namespace) -> Status:
+    if args.workers and args.scheduler:
+        raise InputError("--workers is for this machine, and a cluster has workers of its own")
+    campaign, folder = load_campaign(args.file), Path(args.out).expanduser()
+    for warning in warnings_of(campaign.base):
+        logging.getLogger(__name__).warning(warning)
+    marks: list[tuple[float, int]] = []
+    with progress_bar("campaign") as update:
+
+        def on_progress(done: int) -> None:
+            text = f"{done} of {campaign.flights} flights"
+            if len(marks) < 2:  # the pace is taken from the first result on, after any compiling
+                marks.append((time.monotonic(), done))
+            else:
+                pace = (time.monotonic() - marks[1][0]) / (done - marks[1][1])
+                text += f", {timedelta(seconds=round(pace * (campaign.flights - done)))} left"
+            update(done, campaign.flights, text)
+
+        run_campaign(campaign, folder, args.workers, args.scheduler, on_progress)
+    return Status.OK

@@ -1,0 +1,1 @@
+"""Sweeps and Monte Carlo: a file in, a row for each flight out."""

@@ -1,0 +1,57 @@
+"""A checked campaign: what each of its flights is, by number."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ftquad_ros.scenario.scenario import Scenario, yaml_text
+from ftquad_ros.study.campaign.draws import Distribution, source
+
+
+class Level(NamedTuple):
+    """One value of a grid's axis. On an axis that is a section it may set several keys."""
+
+    label: str
+    overrides: dict[str, Any]
+
+
+def cell_text(value: Any) -> str:
+    return value if isinstance(value, str) else yaml_text(value)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Flight number i is draw i % runs at point i // runs, and the grid's last axis is fastest."""
+
+    base: Scenario
+    runs: int
+    seed: int
+    grid: Mapping[str, tuple[Level, ...]]
+    random: Mapping[str, Distribution]
+
+    @property
+    def points(self) -> int:
+        return math.prod(len(levels) for levels in self.grid.values())
+
+    @property
+    def flights(self) -> int:
+        return self.points * self.runs
+
+    def levels(self, point: int) -> dict[str, Level]:
+        chosen = {}
+        for name, levels in reversed(list(self.grid.items())):
+            point, index = divmod(point, len(levels))
+            chosen[name] = levels[index]
+        return {name: chosen[name] for name in self.grid}
+
+    def drawn(self, draw: int) -> dict[str, Any]:
+        return {key: kind.draw(source(self.seed, draw, key)) for key, kind in self.random.items()}
+
+    def overrides(self, flight: int) -> dict[str, Any]:
+        """What turns `base` into that flight. Each draw has a `sim.seed` of its own."""
+        point, draw = divmod(flight, self.runs)
+        overrides = {"sim.seed": int(source(self.seed, draw, "seed").random() * 2**31)}
+        for level in self.levels(point).values():
+            overrides |= level.overrides
+        return overrides | self.drawn(draw)
