@@ -11,11 +11,11 @@
         passes: 2
         trouble: 20.0
         tail: 0.2                           # s
-        reach: 0.5                          # m
+        reach: 0.3                          # m
         force_observer: 15.0                # rad/s
         moment_observer: [25.0, 25.0, 4.0]  # rad/s
         weights:
-          position: [14.0, 14.0, 120.0]     # 1/m; height comes first
+          position: [14.0, 14.0, 80.0]      # 1/m; height comes first
           velocity: [2.0, 2.0, 12.0]        # s/m
           tilt: 8.0                         # 1/rad
           rate: [1.0, 1.0, 0.02]            # s/rad
