@@ -9,6 +9,7 @@ import importlib.util
 import logging
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -21,6 +22,7 @@ _CORE = ("jit.py", "geometry/*.py", "model/*.py", "control/**/*.py", "flight/*.p
 # Kernels never allocate, so they can do without numba's reference counting.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
+_building = threading.Lock()  # a dask worker flies in several threads
 
 
 def kernel(function: F) -> F:
@@ -55,7 +57,8 @@ def compiled(function: F) -> F:
         # numba's own dispatch would inspect every field of every tuple at each call.
         kinds = tuple(map(type, args))
         if kinds not in entries:
-            entries[kinds] = _build(function, args) if can_compile() else function
+            with _building:
+                entries[kinds] = _build(function, args) if can_compile() else function
         return entries[kinds](*args)
 
     return cast(F, call)
