@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import linprog
 
 from ftquad_ros import load_scenario
 from ftquad_ros.control.allocation import allocate
@@ -80,3 +81,42 @@ def test_one_loss_is_the_mirror_of_another(order, lost):
     for wrench in [*WILD, *REACHABLE @ MAP.T]:
         expected = thrusts(wrench, lost)[order]
         assert_allclose(thrusts(mirror @ wrench, mirrored), expected, atol=1e-12)
+
+
+WEAK = [(0.6, 1, 1, 1), (1, 1, 0.25, 1), (0.3, 0.5, 1, 1), (0.8, 0.4, 0.2, 0.9)]
+
+
+def weak_thrusts(wrench, eta):
+    given = np.array(allocate(VEHICLE, Wrench(wrench[0], Vec3(*wrench[1:])), eta))
+    assert given.min() >= 0 and given.max() <= VEHICLE.rotor_speed_max
+    return K_F * np.array(eta) * given**2
+
+
+@pytest.mark.parametrize("eta", WEAK, ids=str)
+def test_weakened_rotors_give_thrust_and_tilt_and_the_nearest_yaw_that_is_left(eta):
+    limits, reached = [(0, MOST * share) for share in eta], []
+    for wrench, other in zip((REACHABLE[:20] * eta) @ MAP.T, WILD, strict=False):
+        least, most = (
+            sign * linprog(sign * MAP[3] / C, A_eq=MAP[:3], b_eq=wrench[:3], bounds=limits).fun * C
+            for sign in (1, -1)
+        )
+        for yaw in (wrench[3], other[3]):
+            given = MAP @ weak_thrusts([*wrench[:3], yaw], eta)
+            assert_allclose(given, [*wrench[:3], np.clip(yaw, least, most)], atol=1e-9)
+            reached.append(least <= yaw <= most)
+    assert any(reached) and not all(reached)
+
+
+@pytest.mark.parametrize("rotors", [(1,), (4,), (1, 2), (3, 4)], ids=str)
+@pytest.mark.parametrize(("end", "near"), [(0.0, 1e-7), (1.0, 1 - 1e-7)])
+def test_thrusts_are_continuous_at_effectiveness_0_and_1(rotors, end, near):
+    etas = [tuple(e if rotor in rotors else 1.0 for rotor in (1, 2, 3, 4)) for e in (end, near)]
+    for wrench in [*WILD, *REACHABLE @ MAP.T]:
+        assert_allclose(*(weak_thrusts(wrench, eta) for eta in etas), atol=1e-5)
+
+
+def test_a_fading_rotor_holds_yaw_while_it_can_and_then_gives_it_up_smoothly():
+    for eta in np.linspace(0, 1, 51):
+        pair = min(2 * eta * MOST, 1.2)  # the weak rotor's pair carries half, if it can
+        given = MAP @ weak_thrusts([2.4, 0, 0, 0], (eta, 1, 1, 1))
+        assert_allclose(given, [2.4, 0, 0, C * (2 * pair - 2.4)], atol=1e-12)

@@ -1,4 +1,4 @@
-"""The oval and the hover, against their formulas and finite differences."""
+"""The planned paths, against their formulas and finite differences."""
 
 import math
 
@@ -10,6 +10,7 @@ from ftquad_ros import load_scenario
 from ftquad_ros.control.trajectory import end_time, planned
 
 CENTER, RADII = np.array([1.0, -2.0, 3.0]), np.array([2.0, 1.5, 0.5])
+POINTS = [[0, 0, 1], [3, 4, 1], [3, 4, 1], [3, 4, 1.5]]  # a long leg, none, and a short one
 
 
 def path(**keys):
@@ -32,11 +33,12 @@ def test_the_angle_is_the_integral_of_the_ramped_rate():
 
 
 @pytest.mark.parametrize("ramp_time", [2, 9])  # the long ramps overlap
-def test_each_derivative_is_the_slope_of_the_one_before(ramp_time):
-    oval, dt = path(ramp_time=ramp_time), 1e-6
+@pytest.mark.parametrize("shape", ["oval", "figure_eight", "waypoints"])
+def test_each_derivative_is_the_slope_of_the_one_before(shape, ramp_time):
+    route, dt = path(type=shape, ramp_time=ramp_time, waypoints=POINTS), 1e-6
     for time in np.arange(4, 23, 0.25):  # these land on the joints of the ramps too
-        slope = np.subtract(planned(oval, time + dt), planned(oval, time - dt)) / (2 * dt)
-        assert_allclose(planned(oval, time)[1:], slope[:3], atol=1e-5)
+        slope = np.subtract(planned(route, time + dt), planned(route, time - dt)) / (2 * dt)
+        assert_allclose(planned(route, time)[1:], slope[:3], atol=1e-5)
 
 
 @pytest.mark.parametrize(("laps", "end"), [(1, 15), (3, 31)])
@@ -53,3 +55,23 @@ def test_a_hover_stays_at_the_center_for_ever():
     assert end_time(hover) == math.inf
     for time in (0, 7, 1e6):
         assert_allclose(planned(hover, time), [CENTER, *np.zeros((3, 3))])
+
+
+def test_the_figure_of_eight_is_the_oval_with_twice_the_angle_in_y():
+    oval, eight = path(), path(type="figure_eight")
+    assert end_time(eight) == end_time(oval)
+    for time in np.arange(4, 16, 0.25):
+        cosine, sine, _ = (planned(oval, time).position - CENTER) / RADII
+        expected = CENTER + RADII * [cosine, math.sin(2 * math.atan2(sine, cosine)), sine]
+        assert_allclose(planned(eight, time).position, expected, atol=1e-12)
+
+
+def test_waypoints_are_reached_at_rest_along_straight_legs_at_the_given_speed():
+    tour = path(type="waypoints", waypoints=POINTS, speed=2)
+    arrivals = [5, 9.5, 11.5, 13.75]  # a leg takes its length / speed + ramp_time
+    assert end_time(tour) == arrivals[-1]
+    for time, point in zip([0, *arrivals, 99], [POINTS[0], *POINTS, POINTS[-1]], strict=True):
+        assert_allclose(planned(tour, time), [point, *np.zeros((3, 3))], atol=1e-12)
+    velocities = np.array([planned(tour, time).velocity for time in np.arange(5, 9.5, 0.05)])
+    assert_allclose(np.cross(velocities, [3, 4, 0]), 0, atol=1e-12)
+    assert np.linalg.norm(velocities, axis=1).max() == pytest.approx(2)

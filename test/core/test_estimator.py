@@ -1,0 +1,124 @@
+"""The filter's algebra against the textbook, and its belief against the truth in flight."""
+
+import numpy as np
+import pytest
+from flights import RATE, flown, health
+from numpy.testing import assert_allclose, assert_array_equal
+
+from ftquad_ros.control.kalman import correct, couple, pin, project
+
+each_loss = pytest.mark.parametrize("lost", [(1,), (2,), (3,), (4,), (1, 2), (3, 4)], ids=str)
+SEEDS = range(3)
+
+
+@pytest.fixture
+def gaussian():
+    """A mean, a covariance, and a row with a zero at index 2."""
+    random = np.random.default_rng(0)
+    root = random.normal(size=(6, 6))
+    return random.normal(size=6), root @ root.T, random.normal(size=6) * [1, 1, 0, 1, 1, 1]
+
+
+def test_a_measurement_is_kalmans_update(gaussian):
+    x, p, h = gaussian
+    gain = p @ h / (h @ p @ h + 0.3)
+    expected = x + gain * 0.7, (np.eye(6) - np.outer(gain, h)) @ p
+    spread = np.empty(6)
+    correct(x, p, spread, project(p, h, spread) + 0.3, 0.7)
+    assert_allclose(x, expected[0])
+    assert_allclose(p, expected[1])
+
+
+def test_coupling_is_kalmans_prediction(gaussian):
+    _, p, row = gaussian
+    f = np.eye(6) + np.outer(np.eye(6)[2], row)
+    expected = f @ p @ f.T
+    couple(p, 2, row, np.empty(6))
+    assert_allclose(p, expected)
+
+
+def test_pinning_conditions_the_gaussian(gaussian):
+    x, p, _ = gaussian
+    rest, information = np.arange(6) != 2, np.linalg.inv(p)
+    covariance = np.linalg.inv(information[rest][:, rest])
+    mean = x[rest] - covariance @ information[rest, 2] * (5.0 - x[2])
+    cost = (5.0 - x[2]) ** 2 / p[2, 2]
+    assert pin(x, p, 2, 5.0, np.empty(6)) == pytest.approx(cost)
+    assert_allclose(x, np.insert(mean, 2, 5.0))
+    assert_allclose(p[rest][:, rest], covariance)
+    assert not p[2].any() and not p[:, 2].any()
+
+
+def lap(seed, **faults):
+    return flown("realistic", trajectory={"lap_time": 8}, sim={"seed": seed}, faults=faults)
+
+
+def assert_believed(flight, start, end, expected, atol=0.0):
+    beliefs = flight.log.believed_effectiveness[round(start * RATE) : round(end * RATE)]
+    assert len(beliefs) == round((end - start) * RATE), flight.summary.reason
+    assert_allclose(beliefs - expected, 0, atol=atol)
+
+
+@pytest.mark.numba
+@each_loss
+def test_a_loss_is_pinned_on_the_right_rotors_within_40_ms(lost):
+    for seed in SEEDS:
+        time = 6 + 2.5 * seed
+        flight = lap(seed, first={"time": time, "rotors": list(lost)})
+        assert_believed(flight, 0, time, health())
+        assert_believed(flight, time + 0.2, 15, health(*lost))
+        assert flight.summary.detection_delay <= 0.04
+        assert flight.summary.false_alarms == 0
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("left", [0.7, 0.5, 0.2])
+@pytest.mark.parametrize("weak", [(2,), (3, 4)], ids=str)
+def test_a_partial_loss_is_sized_to_a_tenth_in_half_a_second(weak, left):
+    for seed in SEEDS:
+        flight = lap(seed, first={"time": 8, "rotors": list(weak), "effectiveness": left})
+        assert_believed(flight, 8.5, 15, health(*weak, left=left), atol=0.1)
+
+
+@pytest.mark.numba
+def test_a_fading_rotor_is_followed():
+    for seed in SEEDS:
+        flight = lap(seed, first={"time": 6, "rotors": [3], "effectiveness": 0.4, "ramp_time": 4})
+        assert_believed(flight, 8, 15, flight.log.effectiveness[8 * RATE :], atol=0.1)
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize(("first", "second"), [(1, 2), (4, 3)])
+def test_a_second_loss_is_found_while_spinning(first, second):
+    for seed in SEEDS:
+        flight = lap(seed, a={"time": 1, "rotors": [first]}, b={"time": 9, "rotors": [second]})
+        assert abs(flight.log.angular_velocity[9 * RATE, 2]) > 10
+        assert_believed(flight, 1.2, 9, health(first))
+        assert_believed(flight, 9.5, 15, health(first, second))
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("lost", [[1], [3, 4]], ids=str)
+def test_a_restored_rotor_is_seen_and_the_spin_stops(lost):
+    for seed in SEEDS:
+        back = {"time": 8, "rotors": lost, "effectiveness": 1}
+        flight = lap(seed, first={"time": 1, "rotors": lost}, back=back)
+        assert_believed(flight, 1.2, 8, health(*lost))
+        assert_believed(flight, 9, 15, health())
+        assert abs(flight.log.angular_velocity[-1, 2]) < 0.5
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("seed", SEEDS)
+def test_fast_laps_in_gusts_raise_no_alarm(seed):
+    path = {"lap_time": 5, "laps": 10}
+    flight = flown("realistic", trajectory=path, world={"turbulence": 1}, sim={"seed": seed})
+    assert flight.summary.outcome == "completed"
+    assert_array_equal(flight.log.believed_effectiveness, 1)
+
+
+@pytest.mark.numba
+def test_a_saturated_gyro_raises_no_alarm():
+    flight = flown("realistic", "two_rotors", sensors={"gyro_range": 12})
+    assert flight.log.angular_velocity[-1, 2] < -12.5
+    assert_believed(flight, 1.2, 22, health(1, 2))
