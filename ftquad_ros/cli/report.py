@@ -3,19 +3,24 @@
 import logging
 import os
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ftquad_ros.cli import interrupts
 from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import write_whole
+from ftquad_ros.flight.replay import estimated_again
 from ftquad_ros.flight.store import load_flight, summary_json
 from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
 from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.report.recording import Recording
 from ftquad_ros.report.terminal import aligned, compared_rows, summary_lines
 from ftquad_ros.ros.bags import SUFFIXES, is_bag, read_bag
+from ftquad_ros.scenario.reader import split_words
+from ftquad_ros.scenario.scenario import load_scenario
 
 _log = logging.getLogger(__name__)
+_ESTIMATOR = "controller.estimator"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,6 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"the page (default: {PAGE_NAME}, in the input if that is one folder, else here)",
     )
     parser.add_argument("--animation", metavar="FILE.gif", help="also write one flight as a GIF")
+    parser.add_argument(
+        "--estimate",
+        nargs="*",
+        metavar="KEY:=VALUE",
+        help=f"run the estimator again on the recorded sensors, with these keys of {_ESTIMATOR}",
+    )
 
 
 def main(args: Namespace) -> Status:
@@ -41,6 +52,7 @@ def main(args: Namespace) -> Status:
     gif = check_replaceable(Path(args.animation)) if args.animation else None
     if gif and (gif.suffix.lower() != ".gif" or gif == page):
         raise InputError(f"--animation: expected a .gif file of its own, got {printable(gif)}")
+    settings = _settings(args.estimate or [])
 
     # The last part of a path is name enough, unless two inputs share it.
     names = [Path(os.path.abspath(path)).name for path in paths]
@@ -48,6 +60,8 @@ def main(args: Namespace) -> Status:
     flights = [f for path, name in zip(paths, names, strict=True) for f in _read(path, name)]
     if gif and (len(flights) > 1 or not len(flights[0].log.time)):
         raise InputError("--animation: expected one flight, of at least one step")
+    if args.estimate is not None:
+        flights = [_estimated(flight, settings) for flight in flights]
     for flight in flights:
         for note in flight.notes:
             _log.warning("%s: %s", printable(flight.name), printable(note))
@@ -80,6 +94,30 @@ def _checked(path: Path) -> Path:
 
 def _read(path: Path, name: str) -> list[Recording]:
     return read_bag(path, name) if is_bag(path) else [Recording.of_flight(name, load_flight(path))]
+
+
+def _settings(words: list[str]) -> dict[str, str]:
+    others, settings = split_words(words)
+    others += [key for key in settings if not f"{key}.".startswith(f"{_ESTIMATOR}.")]
+    if others:
+        raise InputError(
+            f"--estimate: expected {_ESTIMATOR}.KEY:=VALUE, got {printable(others[0])}"
+        )
+    load_scenario(overrides=settings)  # refuses a bad value before a long bag is read
+    return settings
+
+
+def _estimated(flight: Recording, settings: dict[str, str]) -> Recording:
+    try:
+        if flight.scenario is None:
+            raise InputError("it has no scenario, so its vehicle is not known")
+        scenario = flight.scenario.with_overrides(settings)
+        summary, log = estimated_again(scenario, flight.summary, flight.log)
+    except InputError as error:
+        raise InputError(f"--estimate: {printable(flight.name)}: {error}") from None
+    used = ", ".join(f"{k} {v:g}" for k, v in scenario.controller.estimator._asdict().items())
+    note = f"The belief is estimated again ({used}); the vehicle flew on the recorded one."
+    return replace(flight, summary=summary, log=log, notes=(*flight.notes, note))
 
 
 def _write(path: Path, data: str | bytes) -> None:

@@ -65,7 +65,8 @@ def hover_lines(vehicle: Vehicle) -> list[str]:
     rows = []
     for name, health in losses.items():
         lift = sum(level_thrust(vehicle, health)) / (vehicle.mass * GRAVITY)
-        hover = f"hovers, can lift {lift:.2f} times its weight, spins at {hover_spin(vehicle, health):.1f} rad/s"
+        spin = hover_spin(vehicle, health)
+        hover = f"hovers, can lift {lift:.2f} times its weight, spins at {spin:.1f} rad/s"
         why = why_no_hover(vehicle, health)
         rows.append((f"With {name}:", f"no hover: {why}" if why else hover))
     return aligned(rows)
