@@ -59,7 +59,7 @@ def estimated_again(scenario: Scenario, summary: Summary, log: Log) -> tuple[Sum
         raise InputError("no step has both the IMU and the rotor speeds")
     # A log has no odometry, so the true height stands in for it, as late but without the noise.
     late = round(scenario.sensors.latency * scenario.sim.rate)
-    height = log.position[np.maximum(np.arange(len(whole)) - late, 0), 2]
+    height = log.position[:, 2][np.maximum(np.arange(len(readings)) - late, 0)]
     usable = whole & (height >= _GROUND_HEIGHT)
     rows = np.ascontiguousarray(np.column_stack([log.time, usable, readings, log.effectiveness]))
     beliefs = np.empty((len(rows), 4))
