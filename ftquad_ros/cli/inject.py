@@ -9,6 +9,9 @@ from ftquad_ros.ros.context import local_discovery, ros_context
 from ftquad_ros.ros.processes import checked_namespace
 from ftquad_ros.scenario.reader import read_overrides
 
+# A busy machine can miss the first round of discovery, and the next comes 3 s later.
+_DISCOVERY = 6.0  # s
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("rotors", nargs="*", metavar="ROTOR", help="from 1 to 4")
@@ -41,5 +44,5 @@ def main(args: Namespace) -> Status:
         from ftquad_ros.ros.fault_calls import FaultCaller
 
         with closing(FaultCaller("ftquad_inject", namespace, "fault_injector/apply")) as injector:
-            print(injector.call([fault], find_within=3.0, answer_within=3.5))
+            print(injector.call([fault], find_within=_DISCOVERY, answer_within=3.5))
     return Status.OK
