@@ -119,7 +119,7 @@ def no_hover() -> None:
 
 
 def solve_times(*configs: str) -> np.ndarray:
-    """The ms that the autopilot takes at every fifth step, which is when the predictive one solves."""
+    """The autopilot's ms at every fifth step, which is when the predictive one solves."""
     scenario = load_scenario(*configs, overrides={"trajectory.lap_time": 5, "sim.seed": SEED})
     flight, pilot, times = Simulation(scenario), Pilot(scenario), []
     while flight.flying:

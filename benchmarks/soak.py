@@ -49,9 +49,8 @@ def node_memory() -> None:
     early, late = samples[len(samples) // 10], samples[-3]
     print("Resident memory of each node after 22 s and after 220 s of flight:")
     for name in nodes:
-        print(
-            f"  {name:<15}{early[name]:6.1f} MB {late[name]:6.1f} MB  ratio {late[name] / early[name]:.3f}"
-        )
+        before, after = early[name], late[name]
+        print(f"  {name:<15}{before:6.1f} MB {after:6.1f} MB  ratio {after / before:.3f}")
 
 
 def fly_memory() -> None:

@@ -10,7 +10,7 @@ from ftquad_ros.ros.processes import checked_namespace
 from ftquad_ros.scenario.reader import read_overrides
 
 # A busy machine can miss the first round of discovery, and the next comes 3 s later.
-_DISCOVERY = 6.0  # s
+_DISCOVERY = 3.7  # s; past the 3 s after which DDS repeats an announcement that was missed
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -20,7 +20,7 @@ from ftquad_ros.model.sensors import Measurement
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four, Vehicle, hover_speed
 
 TOUCHDOWN_HEIGHT = 0.001  # m
-_GROUND_HEIGHT = 0.02  # m; lower than this the ground may push, which is no rotor's doing
+GROUND_HEIGHT = 0.02  # m; lower than this the ground may push, which is no rotor's doing
 _PROBE = 0.5  # of hover speed
 
 
@@ -56,7 +56,7 @@ def _after_fault(pilot: Autopilot, detour: Detour, reference: Reference, time: f
 
 @kernel
 def _estimated(pilot: Autopilot, estimator: Filter, seen: Measurement, believed: Four) -> Four:
-    if seen.odometry.position.z < _GROUND_HEIGHT:
+    if seen.odometry.position.z < GROUND_HEIGHT:
         estimator.clock[0] = 0.0
         return believed
     settings, dt = pilot.controller.estimator, 1.0 / pilot.rate

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftquad_ros.control.autopilot import _GROUND_HEIGHT, Autopilot
+from ftquad_ros.control.autopilot import GROUND_HEIGHT, Autopilot
 from ftquad_ros.control.estimator import Filter, estimate, new_filter
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.log import Array, Log
@@ -60,7 +60,7 @@ def estimated_again(scenario: Scenario, summary: Summary, log: Log) -> tuple[Sum
     # A log has no odometry, so the true height stands in for it, as late but without the noise.
     late = round(scenario.sensors.latency * scenario.sim.rate)
     height = log.position[:, 2][np.maximum(np.arange(len(readings)) - late, 0)]
-    usable = whole & (height >= _GROUND_HEIGHT)
+    usable = whole & (height >= GROUND_HEIGHT)
     rows = np.ascontiguousarray(np.column_stack([log.time, usable, readings, log.effectiveness]))
     beliefs = np.empty((len(rows), 4))
     score = _replay_compiled(autopilot_of(scenario), new_filter(), rows, NO_SCORE, beliefs)

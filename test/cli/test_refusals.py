@@ -10,7 +10,12 @@ from support import FTQUAD, ROOT, SHORT, ftquad
 
 from ftquad_ros import __version__
 
-WITHOUT_RCLPY = "import sys; sys.modules['rclpy'] = None; from ftquad_ros.cli.main import main; sys.exit(main())"
+WITHOUT_RCLPY = """
+import sys
+sys.modules["rclpy"] = None
+from ftquad_ros.cli.main import main
+sys.exit(main())
+"""
 
 
 def test_without_rclpy_run_says_how_to_get_it_and_fly_works():

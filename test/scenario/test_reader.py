@@ -84,8 +84,10 @@ SAME = {
     + "".join("  " + line for line in changed("/**", "simulator").splitlines(True)),
     "launch_ros's tuples": changed("[4]", "!!python/tuple [4]"),
     "ros2 param dump": changed("/**", "/fault_injector")
-    + "    use_sim_time: false\n    start_type_description_service: true\n    effectiveness: [1.0, 1.0, 1.0, 0.0]\n"
-    + "    initial: {position: null}\n    qos_overrides:\n      /clock:\n        subscription: {depth: 1}\n",
+    + "    use_sim_time: false\n    start_type_description_service: true\n"
+    + "    effectiveness: [1.0, 1.0, 1.0, 0.0]\n"
+    + "    initial: {position: null}\n"
+    + "    qos_overrides:\n      /clock:\n        subscription: {depth: 1}\n",
 }
 
 

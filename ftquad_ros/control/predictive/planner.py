@@ -113,7 +113,7 @@ def _set_targets(
     position: Vec3,
     twist: Vec3,
 ) -> None:
-    """A far reference is brought within `reach`, so that chasing it does not outweigh staying up."""
+    """A far reference is brought within `reach`, lest chasing it outweigh staying up."""
     error = sub(position, reference_at(path, detour, time).position)
     beyond = 1.0 - settings.reach / max(math.hypot(error.x, error.y), settings.reach)
     offset = Vec3(
