@@ -16,6 +16,7 @@ from ftquad_ros.report.paper_tables import terminal_lines
 from ftquad_ros.ros.batch import run_each
 from ftquad_ros.ros.context import require_rclpy
 from ftquad_ros.study.base import CALIBRATED, base_of
+from ftquad_ros.study.columns import PAPER, columns_in
 from ftquad_ros.study.reproduction import Reproduction, reproduce, scenarios_of
 
 _FOLDER = "reproduction"
@@ -26,6 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = f"With no CONFIG it uses the layer `{CALIBRATED}`, with any overrides on top."
     add_out(parser, f"write the tables, figures and page here (default: a new {_FOLDER}[_N])")
     parser.add_argument("--ros", action="store_true", help="fly the tables through the ROS nodes")
+    parser.add_argument(
+        "--predictive", action="store_true", help="add our predictive controller as a fifth column"
+    )
 
 
 def _unused_folder() -> str:
@@ -34,7 +38,7 @@ def _unused_folder() -> str:
 
 
 def _through_nodes(found: Reproduction, update: Update) -> Reproduction | None:
-    scenarios = scenarios_of(found.base.scenario)
+    scenarios = scenarios_of(found.base.scenario, columns_in(found.results))
     with interrupts.deferred() as stopped:
         summaries = run_each(
             list(scenarios.values()),
@@ -53,9 +57,10 @@ def main(args: Namespace) -> Status:
     out = check_new_folder(Path(args.out or _unused_folder()), force=args.force)
     if args.ros:
         require_rclpy()
+    columns = (*PAPER, "predictive") if args.predictive else PAPER
     with progress_bar("reproducing") as update:
         found = reproduce(
-            base, lambda done, total: update(done, total, f"flight {done} of {total}")
+            base, columns, lambda done, total: update(done, total, f"flight {done} of {total}")
         )
         if args.ros:
             if (flown := _through_nodes(found, update)) is None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ftquad_ros.report.paper_style import DASHES, DESIRED, PAGE_WIDTH, color_of
 from ftquad_ros.report.paper_tables import label
-from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS
+from ftquad_ros.study.columns import FAULTS, LAPS, columns_in
 from ftquad_ros.study.paper import Case
 from ftquad_ros.study.traces import Trace
 
@@ -25,11 +25,11 @@ def _title(name: str, trace: Trace) -> str:
 
 def tracking(traces: Traces, failed: int) -> Figure:
     """A column for each metric. A row has one scale, so that the columns can be compared."""
-    figure = Figure(figsize=(PAGE_WIDTH, 5.6))
-    grid: Any = figure.subplots(len(_ROWS), len(COLUMNS), sharex=True, sharey="row")
+    figure, columns = Figure(figsize=(PAGE_WIDTH, 5.6)), columns_in(traces)
+    grid: Any = figure.subplots(len(_ROWS), len(columns), sharex=True, sharey="row")
     # Fixed margins: a layout engine would take longer than all the flights.
     figure.subplots_adjust(0.085, 0.07, 0.99, 0.92, wspace=0.07, hspace=0.2)
-    for name, column in zip(COLUMNS, grid.T, strict=True):
+    for name, column in zip(columns, grid.T, strict=True):
         trace, color = traces[Case(failed, LAPS[0], name)], color_of(name)
         time = trace.time
         for index, (actual, desired) in enumerate(
@@ -45,20 +45,20 @@ def tracking(traces: Traces, failed: int) -> Figure:
     for text, axes in zip(_ROWS, grid[:, 0], strict=True):
         axes.set_ylabel(text)
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_label_coords(-0.24, 0.5)
-    grid[0, 0].set_xlim(0, max(traces[Case(failed, LAPS[0], name)].time[-1] for name in COLUMNS))
+        axes.yaxis.set_label_coords(-0.06 * len(columns), 0.5)
+    grid[0, 0].set_xlim(0, max(traces[Case(failed, LAPS[0], name)].time[-1] for name in columns))
     handles = [Line2D([], [], **DESIRED), Line2D([], [], color="0.45", linewidth=1.4)]
-    names = ["desired", "actual, in the metric's colour"]
+    names = ["desired", "actual, in the column's colour"]
     figure.legend(handles, names, loc="upper right", ncol=2, borderaxespad=0.2)
     figure.text(0.085, 0.992, f"{FAULTS[failed].capitalize()} lost, {LAPS[0]} s lap", va="top")
     return figure
 
 
 def traces_3d(traces: Traces) -> Figure:
-    figure = Figure(figsize=(PAGE_WIDTH, 3.1))
+    figure, columns = Figure(figsize=(PAGE_WIDTH, 3.1)), columns_in(traces)
     for failed, words in FAULTS.items():
         axes: Any = figure.add_axes((0.5 * failed - 0.5, 0.08, 0.46, 0.92), projection="3d")
-        flown = {name: traces[Case(failed, LAPS[0], name)] for name in COLUMNS}
+        flown = {name: traces[Case(failed, LAPS[0], name)] for name in columns}
         for name, trace in flown.items():
             style = {"color": color_of(name), "linestyle": DASHES.get(name, "-")}
             axes.plot(*trace.position.T, **style, linewidth=1.1, label=label(name))
@@ -77,5 +77,5 @@ def traces_3d(traces: Traces) -> Figure:
         axes.set_box_aspect((1.25, 1.0, 0.55))
         axes.view_init(elev=32, azim=-62)
         figure.text(0.5 * failed - 0.26, 0.97, f"{words.capitalize()} lost", ha="center", va="top")
-    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=len(COLUMNS) + 1)
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=len(columns) + 1)
     return figure

@@ -83,7 +83,8 @@ def _page(found: Reproduction, figures: list[Drawing], images: dict[str, bytes])
         agreement=tables.agreement_rows(found),
         definitions=DEFINITIONS,
         verdicts=found.verdicts(),
-        headings=tables.headings(),
+        headings=tables.headings(found.results),
+        disclaimer=tables.disclaimer(found.results),
         tables={title: tables.table_rows(found.results, n) for n, title in tables.TITLES.items()},
         figures=[
             (name, caption, base64.b64encode(images[f"{name}.png"]).decode())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftquad_ros.report.terminal import aligned
 from ftquad_ros.study import paper
-from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, healthy
+from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, columns_in, healthy
 from ftquad_ros.study.paper import Case, Results, published
 from ftquad_ros.study.reproduction import Reproduction
 
@@ -32,11 +32,21 @@ class Row(NamedTuple):
 
 def label(column: str) -> str:
     number = COLUMNS[column].number
-    return f"{column} (e{'¹²³⁴'[number - 1]})" if number else column
+    return f"{column} (e{'¹²³⁴'[number - 1]})" if number else f"{column} (ours)"
 
 
-def headings() -> list[str]:
-    return [*map(label, COLUMNS), "no fault"]
+def headings(results: Results) -> list[str]:
+    return [*map(label, columns_in(results)), "no fault"]
+
+
+def disclaimer(results: Results) -> str:
+    """Goes with every table, so that none is quoted as the paper's. Empty with its four alone."""
+    if "predictive" not in columns_in(results):
+        return ""
+    return (
+        "The predictive controller is ours and not the paper's. Unlike the paper's, it plans with "
+        "a model of the vehicle and knows the reference ahead of time."
+    )
 
 
 def _cell(results: Results, case: Case, axis: int) -> Cell:
@@ -48,7 +58,8 @@ def _cell(results: Results, case: Case, axis: int) -> Cell:
 
 
 def table_rows(results: Results, failed: int) -> list[Row]:
-    flights = {lap: [*(Case(failed, lap, name) for name in COLUMNS), healthy(lap)] for lap in LAPS}
+    names = columns_in(results)
+    flights = {lap: [*(Case(failed, lap, name) for name in names), healthy(lap)] for lap in LAPS}
     return [
         Row(lap, axis, [_cell(results, case, index) for case in flights[lap]])
         for lap in LAPS
@@ -97,7 +108,9 @@ def terminal_lines(found: Reproduction) -> list[str]:
             ]
             for lap, axis, cells in table_rows(found.results, failed)
         ]
-        lines += [f"{title}, ours (published)", *aligned([["lap", "", *headings()], *rows]), ""]
+        table = aligned([["lap", "", *headings(found.results)], *rows])
+        note = textwrap.wrap(disclaimer(found.results), 96)
+        lines += [f"{title}, ours (published)", *table, *note, ""]
     lines += aligned(agreement_rows(found))
     lines += ["The factor is the median of larger over smaller; an outcome is crash or fly.", ""]
     for verdict in found.verdicts():
@@ -111,7 +124,7 @@ def rmse_csv(results: Results) -> str:
     writer = csv.writer(text, lineterminator="\n")
     rmse = [f"rmse_{axis}" for axis in "xyz"]
     later = ["exact_outcome", "max_tilt_deg", *(f"published_{key}" for key in ("outcome", *rmse))]
-    writer.writerow([*Case._fields, "outcome", *rmse, "mean_yaw_rate", *later])
+    writer.writerow([*Case._fields, "outcome", *rmse, "mean_yaw_rate", *later, "in_paper"])
     for case, summary in results.items():
         theirs, spin = published().get(case), summary.mean_yaw_rate
         writer.writerow(
@@ -124,6 +137,7 @@ def rmse_csv(results: Results) -> str:
                 f"{summary.max_tilt_deg:.1f}",
                 "completed" if theirs else CRASHED * (case in published()),
                 *([f"{value:.3f}" for value in theirs] if theirs else [""] * 3),
+                "yes" if case in published() else "no",
             ]
         )
     return text.getvalue()
@@ -131,15 +145,16 @@ def rmse_csv(results: Results) -> str:
 
 def latex_table(results: Results, failed: int) -> str:
     names = [
-        rf"$\mathbf{{e}}^{column.number}_R$" if column.number else name.replace("_", r"\_")
-        for name, column in COLUMNS.items()
+        rf"$\mathbf{{e}}^{n}_R$" if (n := COLUMNS[name].number) else label(name).replace("_", r"\_")
+        for name in columns_in(results)
     ]
+    notes = f"A dash is a lost flight. {disclaimer(results)}".strip()
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table*}",
         r"\centering\small",
         rf"\caption{{RMSE in metres with {FAULTS[failed]} lost. In brackets are the values of "
-        "Yeom, Li and Loianno (IROS 2023). A dash is a lost flight.}",
+        f"Yeom, Li and Loianno (IROS 2023). {notes}}}",
         rf"\label{{tab:rmse-{FAULTS[failed].replace(' ', '-')}}}",
         rf"\begin{{tabular}}{{{'c' * (len(names) + 3)}}}",
         r"\toprule",

@@ -36,6 +36,11 @@ def base_of(words: Iterable[str]) -> Base:
     given, usual = load_scenario(*configs or [CALIBRATED], overrides=overrides), load_scenario()
     if given.controller.type == ControllerType.EXTERNAL:
         raise InputError("controller.type is external, and the tables need a built-in controller")
+    if given.controller.type == ControllerType.PREDICTIVE:
+        raise InputError(
+            "controller.type is predictive, and the paper's columns need the geometric controller; "
+            "`ftquad reproduce --predictive` adds a column for it"
+        )
 
     changed = [key for key, value in given.values.items() if value != usual.values.get(key)]
     ignored = [key for key in changed if key.startswith(_SET_BY_TABLE)]

@@ -1,6 +1,6 @@
 """All that goes into a reproduction of the paper: the flights, the agreement and the verdicts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from ftquad_ros.flight.loop import Flying, summary_only
@@ -9,7 +9,7 @@ from ftquad_ros.scenario.scenario import Scenario, load_scenario
 from ftquad_ros.study import paper
 from ftquad_ros.study.base import Base
 from ftquad_ros.study.claims import Verdict, verdicts
-from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, scenario_in_table, table_cases
+from ftquad_ros.study.columns import FAULTS, LAPS, PAPER, scenario_in_table, table_cases
 from ftquad_ros.study.paper import Case, Results
 from ftquad_ros.study.traces import Trace, trace_of
 
@@ -28,16 +28,21 @@ class Reproduction(NamedTuple):
         return self._replace(results=results, offline=self.results)
 
 
-def scenarios_of(base: Scenario) -> dict[Case, Scenario]:
-    return {case: scenario_in_table(base, case) for case in table_cases()}
+def scenarios_of(base: Scenario, columns: Sequence[str]) -> dict[Case, Scenario]:
+    return {case: scenario_in_table(base, case) for case in table_cases(columns)}
 
 
-def reproduce(base: Base, on_flight: Callable[[int, int], None] = lambda *_: None) -> Reproduction:
+def reproduce(
+    base: Base,
+    columns: Sequence[str] = PAPER,
+    on_flight: Callable[[int, int], None] = lambda *_: None,
+) -> Reproduction:
     """Flies everything in this process. `on_flight` hears how many are done, and of how many."""
-    scenarios, usual = scenarios_of(base.scenario), load_scenario()
-    traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in COLUMNS]
+    scenarios, usual = scenarios_of(base.scenario, columns), load_scenario()
+    traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in columns]
     compared = [] if base.scenario == usual else paper.cases()
-    Flying(base.scenario, None, log=False).prepare()
+    for case in traced:
+        Flying(scenarios[case], None, log=False).prepare()
     results: dict[Case, Summary] = {}
     traces: dict[Case, Trace] = {}
     defaults: dict[Case, Summary] = {}

@@ -13,7 +13,14 @@ from ftquad_ros.control.metrics import Metric
 from ftquad_ros.errors import InputError
 from ftquad_ros.report.metric_figure import response
 from ftquad_ros.report.paper_figures import tracking
-from ftquad_ros.report.paper_tables import agreement_rows, provenance, table_rows
+from ftquad_ros.report.paper_tables import (
+    agreement_rows,
+    latex_table,
+    provenance,
+    rmse_csv,
+    table_rows,
+    terminal_lines,
+)
 from ftquad_ros.report.sensitivity import sensitivity_json, sensitivity_lines
 from ftquad_ros.ros.batch import run_each
 from ftquad_ros.study import base, columns
@@ -51,6 +58,34 @@ def test_reproduce_writes_everything_into_a_new_folder(tmp_path):
     assert not re.search(r'(src|href)="(https?:)?//', page)
 
 
+@pytest.mark.numba
+def test_the_predictive_column_is_marked_as_ours_and_changes_nothing_else(tmp_path):
+    result = ftquad("reproduce", "defaults", "--predictive", "--out", tmp_path)
+    assert result.returncode == 0, result.stderr
+    four = reproduce(base.base_of(["defaults"]))
+    assert "predictive" not in "".join([*terminal_lines(four), latex_table(four.results, 1)])
+    lines = terminal_lines(four)
+    judgement = next(i for i, line in enumerate(lines) if line.startswith("Agreement"))
+    assert "\n".join(lines[judgement:]) in result.stdout
+
+    rows = rows_of(tmp_path / "rmse.csv")
+    added = [row for row in rows if row["in_paper"] == "no"]
+    assert [(row["metric"], row["published_outcome"]) for row in added] == [("predictive", "")] * 8
+    others = csv.DictReader(rmse_csv(four.results).splitlines())
+    assert [row for row in rows if row not in added] == list(others)
+    fastest = float(added[-1]["rmse_x"])
+    assert fastest < 0.1 * four.results[Case(2, 5, "s2")].rmse[0]
+    files = (tmp_path / name for name in ("table_two_rotors.tex", "report.html"))
+    for text in (result.stdout, *(path.read_text("utf-8") for path in files)):
+        assert "predictive (ours)" in text and "ours and not the paper" in text
+        assert f"{fastest:.3f}" in text
+
+
+def test_the_predictive_layer_cannot_stand_in_for_the_papers_columns():
+    with pytest.raises(InputError, match="--predictive"):
+        base.base_of(["paper", "predictive"])
+
+
 def test_results_are_not_overwritten(tmp_path):
     (tmp_path / "rmse.csv").write_text("mine")
     result = ftquad("reproduce", "defaults", "--out", tmp_path)
@@ -82,7 +117,7 @@ def test_overrides_alone_go_on_top_of_the_calibrated_layer():
 def test_one_line_adds_a_column(monkeypatch):
     stiff = {"controller.gains.position": [14.0, 14.0, 12.0]}
     monkeypatch.setitem(columns.COLUMNS, "stiff", columns.Column("s2", overrides=stiff))
-    found = reproduce(base.base_of(["defaults"]))
+    found = reproduce(base.base_of(["defaults"]), (*columns.PAPER, "stiff"))
     *_, s2, _, added, _ = table_rows(found.results, 1)[0].cells
     assert float(added.ours) < float(s2.ours) and s2.theirs and not added.theirs
     assert len(tracking(found.traces, 1).axes) == 5 * 7
