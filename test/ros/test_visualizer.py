@@ -111,7 +111,8 @@ def test_the_rviz_file_shows_and_steers_a_flight_in_a_namespace(start, probe):
     start(*FTQUAD, "run", "hover", "--namespace", "left").flying()
     displays = [endpoint(entry) for entry in RVIZ["Displays"] if "Topic" in entry]
     heard = {topic: probe.watch(f"/left/{topic}", kind, qos) for kind, topic, qos in displays}
-    assert set(heard) == {"markers", "path", "reference_path"}
+    assert set(heard) == {"markers", "path", "reference_path", "predicted_path"}
+    del heard["predicted_path"]  # the next test's, since this controller makes no plan
     probe.until(lambda: all(heard.values()), "every display's topic")
     markers, path, reference = heard["markers"], heard["path"], heard["reference_path"]
     shown = [*markers[0].markers, path[0], reference[0]]
@@ -148,6 +149,16 @@ def test_the_rviz_file_shows_and_steers_a_flight_in_a_namespace(start, probe):
     for rotor in (3, 4):
         assert not is_red(named(markers[-1])["blades", rotor])
         assert sum(map(abs, turns(markers, rotor))) > 1.0
+
+
+@pytest.mark.numba
+def test_the_rviz_file_shows_the_predicted_path_in_a_namespace(start, probe):
+    start(*FTQUAD, "run", "hover", "predictive", "--namespace", "left").says("flying: t", 300.0)
+    (display,) = (entry for entry in RVIZ["Displays"] if entry["Name"] == "Predicted path")
+    kind, topic, qos = endpoint(display)
+    path = probe.first(f"/left/{topic}", kind, qos)
+    assert path.header.frame_id == FIXED_FRAME
+    assert xyz(path.poses[-1].pose.position) == pytest.approx((0.0, 0.0, 2.5), abs=1e-3)
 
 
 def test_viewers_that_hang_and_then_die_do_not_change_the_flight(start, probe):
