@@ -3,11 +3,13 @@
 import json
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ftquad_ros import Outcome, ScenarioError, fly, load_scenario
 from ftquad_ros.flight.store import summary_json
+from ftquad_ros.jit import can_compile
 from ftquad_ros.scenario import kinds
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.scenario.keys import FAULT_KEYS, KEYS
@@ -17,6 +19,7 @@ from ftquad_ros.scenario.scenario import resolve
 SEEDED = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
+UNFLOWN = {"external"} if can_compile() else {"external", "predictive"}
 
 
 def values(kind):
@@ -33,7 +36,7 @@ def values(kind):
     if isinstance(kind, kinds.Points):
         return st.lists(st.tuples(*[values(kind.each)] * 3), min_size=1, max_size=3)
     if isinstance(kind, kinds.Choice):
-        return st.sampled_from([name for name in kind.names if name != "external"])
+        return st.sampled_from([name for name in kind.names if name not in UNFLOWN])
     if isinstance(kind, kinds.Rotors):
         return st.sets(st.integers(1, 4), min_size=1).map(list)
     if isinstance(kind, kinds.Orientation):
@@ -45,15 +48,17 @@ def values(kind):
 
 KINDS = {name: key.kind for name, key in KEYS.items()}
 KINDS |= {f"faults.first.{name}": key.kind for name, key in FAULT_KEYS.items()}
-ENTRY = st.sampled_from(list(KINDS)).flatmap(
-    lambda name: st.tuples(st.just(name), values(KINDS[name]))
-)
+PLANNING = [name for name in KINDS if name.startswith("controller.predictive.")]
 BASE = load_scenario("one_rotor", overrides={"faults.first.time": 0.02, "trajectory.start_time": 0})
 
 
-@settings(SEEDED, max_examples=250)
-@given(st.lists(ENTRY, min_size=3, max_size=25).map(dict))
-def test_an_accepted_scenario_ends_in_a_named_outcome_with_finite_numbers(overrides):
+def entries(names):
+    return st.sampled_from(list(names)).flatmap(
+        lambda name: st.tuples(st.just(name), values(KINDS[name]))
+    )
+
+
+def check_flight(overrides):
     try:
         scenario = BASE.with_overrides(
             overrides | {"sim.duration": 60 / overrides.get("sim.rate", 500) + 1e-3}
@@ -68,6 +73,20 @@ def test_an_accepted_scenario_ends_in_a_named_outcome_with_finite_numbers(overri
     }
     assert np.isfinite(flight.log.table()).all()
     assert resolve([read_file(scenario.to_yaml(), "again")]) == scenario
+
+
+@settings(SEEDED, max_examples=250)
+@given(st.lists(entries(KINDS), min_size=3, max_size=25).map(dict))
+def test_an_accepted_scenario_ends_in_a_named_outcome_with_finite_numbers(overrides):
+    check_flight(overrides)
+
+
+# Among all the keys, the type and its own settings are seldom drawn together.
+@pytest.mark.numba
+@settings(SEEDED, max_examples=60)
+@given(st.lists(entries(KINDS) | entries(PLANNING), min_size=3, max_size=25).map(dict))
+def test_so_does_one_with_the_predictive_controller(overrides):
+    check_flight(overrides | {"controller.type": "predictive"})
 
 
 TEXT = BASE.to_yaml()[-700:].partition("\n    sim:")[2]
