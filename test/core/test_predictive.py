@@ -13,7 +13,6 @@ from ftquad_ros import fly, load_scenario
 from ftquad_ros.model.vehicle import hover_speed
 
 numba = pytest.mark.numba
-FAST_LAP = {"trajectory.start_time": 2, "trajectory.lap_time": 5}
 
 
 def flown(*configs, **sections):
@@ -42,8 +41,10 @@ def test_a_healthy_vehicle_turns_to_its_heading_and_holds_it_round_a_lap():
 
 @numba
 @pytest.mark.parametrize(("rotors", "left"), [([1], 0.5), ([1], 0.0), ([1, 2], 0.0)])
-def test_it_tracks_the_fastest_lap_with_a_fault_that_is_not_announced(rotors, left):
-    summary = flown("realistic", faults=fault(rotors, 0.5, left), **FAST_LAP).summary
+def test_it_tracks_the_papers_fastest_lap_with_no_announcement(rotors, left):
+    summary = flown(
+        "realistic", faults=fault(rotors, 1.0, left), trajectory={"lap_time": 5}
+    ).summary
     assert (summary.outcome, summary.solver_fallbacks) == ("completed", 0)
     assert summary.believed_effectiveness[0] == pytest.approx(left, abs=0.1)
     assert max(summary.rmse) <= 0.02
