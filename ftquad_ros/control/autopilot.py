@@ -7,7 +7,7 @@ to it, and its own idea of the vehicle.
 import math
 from typing import NamedTuple
 
-from ftquad_ros.control.detour import NO_DETOUR, Detour, stop
+from ftquad_ros.control.detour import FLARE_HEIGHT, NO_DETOUR, Detour, stop
 from ftquad_ros.control.estimator import Filter, estimate
 from ftquad_ros.control.geometric import geometric_command
 from ftquad_ros.control.predictive.planner import Planner, predictive_command
@@ -105,7 +105,9 @@ def autopilot_step(
 
     command, planned = STOPPED, False
     if planner is not None:
-        if not (detour.landing or can_hover(vehicle, believed)):
+        # A forced descent becomes a landing only near the ground, in case a rotor comes back.
+        low = seen.odometry.position.z < FLARE_HEIGHT
+        if low and not (detour.landing or can_hover(vehicle, believed)):
             detour = stop(reference, time, path.speed, True)
         command, planned, solved = predictive_command(
             planner,

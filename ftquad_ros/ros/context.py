@@ -1,11 +1,13 @@
 """Getting at ROS: whether it is there, and how far its discovery reaches."""
 
 import importlib.util
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
-from ftquad_ros.errors import InputError, MachineryError
+from ftquad_ros.errors import InputError, MachineryError, printable
 
 
 def require_rclpy() -> None:
@@ -24,11 +26,18 @@ def local_discovery() -> dict[str, str]:
 
     Anyone who can reach the injector can stop a rotor.
     """
+    name, local = "ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":
-        return {} if "ROS_LOCALHOST_ONLY" in os.environ else {"ROS_LOCALHOST_ONLY": "1"}
-    if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE"):
-        return {}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+        name, local = "ROS_LOCALHOST_ONLY", "1"
+    given = os.environ.get(name)
+    if given and given not in (local, "OFF"):
+        _say_once(f"{name} is {printable(given)}, so other machines can reach this flight")
+    return {} if given else {name: local}
+
+
+@cache
+def _say_once(text: str) -> None:
+    logging.getLogger(__name__).info(text)
 
 
 @contextmanager

@@ -89,6 +89,18 @@ def test_with_no_hover_it_comes_down_slower_than_a_free_fall(keys, why):
 
 
 @numba
+def test_a_forced_descent_is_called_off_when_the_rotors_come_back():
+    faults = {
+        "out": {"time": 0.5, "rotors": [1, 3]},
+        "back": {"time": 0.55, "rotors": [1, 3], "effectiveness": 1},
+    }
+    flight = fly(
+        load_scenario("hover", "predictive", overrides={"faults": faults, "sim.duration": 6})
+    )
+    assert abs(flight.log.error[-1]).max() < 0.01
+
+
+@numba
 def test_when_every_solve_fails_it_flies_as_the_geometric_controller_and_counts_them():
     # RK4 cannot follow this spin in stages this long, so every prediction blows up.
     keys = {
