@@ -35,7 +35,7 @@ def cluster_engine(address: str) -> Iterator[Engine]:
     except ImportError:
         raise MachineryError("--scheduler needs dask: pip install 'dask[distributed]'") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MachineryError(f"no dask scheduler at {printable(address)}: {error}") from None
     with client:

@@ -1,5 +1,6 @@
 """Reads a campaign file, with the scenario reader's parser and checks."""
 
+import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,6 +30,7 @@ MAX_POINTS = 10_000
 MAX_FLIGHTS = 100_000_000
 _TOP = ("config", "set", "runs", "seed", "grid", "random")
 _COUNTS = {"runs": Number(1, MAX_FLIGHTS, whole=True), "seed": Number(0, 2**53, whole=True)}
+_NO_ROS = "expected a built-in controller, since a campaign runs without ROS"
 
 
 def load_campaign(name: str | os.PathLike[str]) -> Campaign:
@@ -58,17 +60,16 @@ class _Reader:
             item = Item(given.strip().lower(), value, place)
             if self._is_new(item, seen):
                 self._read(item)
+        points = math.prod(map(len, self.grid.values()))
+        if points > MAX_POINTS or points * self.counts["runs"] > MAX_FLIGHTS:
+            text = f"expected at most {MAX_POINTS:,} grid points and {MAX_FLIGHTS:,} flights"
+            self.mistakes.append(Mistake(seen["grid"], "grid", text))
         if mistakes := [*(m for layer in self.configs for m in layer.mistakes), *self.mistakes]:
             raise refuse(*mistakes)
         base = resolve([*self.configs, self.own])
-        campaign = Campaign(base, self.counts["runs"], self.counts["seed"], self.grid, self.random)
-        if campaign.points > MAX_POINTS or campaign.flights > MAX_FLIGHTS:
-            text = f"expected at most {MAX_POINTS:,} grid points and {MAX_FLIGHTS:,} flights"
-            raise refuse(Mistake(seen.get("grid", Place(str(self.path))), "grid", text))
         if base.values["controller.type"] == "external":
-            text = "expected a built-in controller, since a campaign runs without ROS"
-            raise refuse(Mistake(Place(str(self.path)), "controller.type", text))
-        return campaign
+            raise refuse(Mistake(seen["config"], "controller.type", _NO_ROS))
+        return Campaign(base, self.counts["runs"], self.counts["seed"], self.grid, self.random)
 
     def _wrong(self, item: Item, text: str) -> None:
         self.mistakes.append(Mistake(item.place, item.name, text))
@@ -91,8 +92,11 @@ class _Reader:
                 self._wrong(item, f"expected {_COUNTS[name].expected}")
         elif name == "config":
             for config in value if isinstance(value, list) else [value] if value else []:
+                if not isinstance(config, str):
+                    self._wrong(item, "expected files or shipped names; keys go under `set`")
+                    continue
                 try:
-                    self.configs.append(read_layer(find(str(config), base=self.path.parent)))
+                    self.configs.append(read_layer(find(config, base=self.path.parent)))
                 except ScenarioError as error:
                     self._wrong(item, str(error))
         elif isinstance(value, Section):
@@ -114,6 +118,8 @@ class _Reader:
         for leaf in leaves:
             layer.read(*leaf)
         self.mistakes += layer.mistakes
+        if layer.values.get("controller.type") == "external":
+            self.mistakes.append(Mistake(item.place, "controller.type", _NO_ROS))
         return layer.values
 
     def _keep(self, item: Item, value: Any) -> None:
@@ -126,10 +132,13 @@ class _Reader:
             self._keep(item, value)
 
     def _axis(self, item: Item) -> None:
+        if not (key_of(item.name) or is_section(item.name)):
+            self._wrong(item, why_unknown(item.name))
+            return
         if not (isinstance(item.value, list) and item.value):
             self._wrong(item, "expected a list of the values to fly")
             return
-        levels = []
+        levels, before = [], len(self.mistakes)
         for raw in item.value:
             overrides = self._checked(item, raw)
             parts = [
@@ -138,11 +147,9 @@ class _Reader:
             ]
             label = cell_text(overrides[item.name]) if item.name in overrides else ", ".join(parts)
             levels.append(Level(label or "unchanged", overrides))
-        if len({level.label for level in levels}) < len(levels) and all(
-            lv.overrides for lv in levels
-        ):
+        if len({level.label for level in levels}) < len(levels) and len(self.mistakes) == before:
             self._wrong(item, "expected each value once")
-        for key in {key for level in levels for key in level.overrides} - {item.name}:
+        for key in sorted({key for level in levels for key in level.overrides} - {item.name}):
             self._is_new(Item(key, None, Place(*item.place)), self.taken)
         if item.name in levels[0].overrides:
             self._keep(item, levels[0].overrides[item.name])
@@ -188,6 +195,8 @@ class _Reader:
         if name == "orientation":
             if not isinstance(kind, Orientation):
                 raise Mismatch("`orientation` to be drawn for initial.orientation")
+            if raw is not None and str(raw).strip().lower() not in ("uniform", "random"):
+                raise Mismatch("{orientation: uniform}")
             return ()
         if name == "choice":
             if not (isinstance(raw, list) and raw):

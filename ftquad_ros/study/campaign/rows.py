@@ -2,6 +2,7 @@
 
 import csv
 import io
+import threading
 from typing import Any
 
 from ftquad_ros.errors import MachineryError, printable
@@ -16,6 +17,8 @@ RESULTS = (
     *(f"believed_effectiveness_{rotor}" for rotor in "1234"),
     *("touchdown_speed", "solver_fallbacks", "reason", "error"),
 )
+# A dask worker may have threads. Compiling is not safe in two, and a flight holds the GIL anyway.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def columns(campaign: Campaign) -> list[str]:
@@ -41,7 +44,8 @@ def fly_rows(campaign: Campaign, flights: range, digest: str) -> str:
     """This is what a worker does. It needs nothing but its arguments."""
     if digest != core_digest():
         raise MachineryError("a worker has another version of ftquad_ros; install the same one")
-    return "".join(_row(campaign, flight) for flight in flights)
+    with _ONE_AT_A_TIME:
+        return "".join(_row(campaign, flight) for flight in flights)
 
 
 def _row(campaign: Campaign, flight: int) -> str:
