@@ -7,6 +7,7 @@ from ftquad_ros.errors import Status
 from ftquad_ros.model.vehicle import with_error
 from ftquad_ros.report.terminal import aligned, hover_lines
 from ftquad_ros.scenario.shipped import share, shipped
+from ftquad_ros.study.campaign.file import FOLDER
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,11 +25,14 @@ def main(args: Namespace) -> Status:
             )
         )
         return Status.OK
-    print(f"Shipped in {share() / 'config'}:")
-    first_lines = {
-        name: path.read_text("utf-8").partition("\n")[0] for name, path in shipped().items()
-    }
-    print(
-        "\n".join(aligned((f"  {name}", line.lstrip("# ")) for name, line in first_lines.items()))
-    )
+    print(f"Shipped in {share() / 'config'}:", *_listing("config"), sep="\n")
+    print(f"\nFor `ftquad campaign`, in {share() / FOLDER}:", *_listing(FOLDER), sep="\n")
     return Status.OK
+
+
+def _listing(folder: str) -> list[str]:
+    """Each file's name, with the comment on its first line."""
+    return aligned(
+        (f"  {name}", path.read_text("utf-8").partition("\n")[0].lstrip("# "))
+        for name, path in shipped(folder).items()
+    )
