@@ -8,10 +8,15 @@ from pathlib import Path
 
 from ftquad_ros.cli.common import count
 from ftquad_ros.cli.progress import progress_bar
-from ftquad_ros.errors import InputError, Status
+from ftquad_ros.errors import InputError, Status, printable
+from ftquad_ros.flight.folders import write_whole
+from ftquad_ros.report.campaign_page import campaign_page
+from ftquad_ros.report.campaign_text import campaign_lines
+from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.study.campaign.file import load_campaign
 from ftquad_ros.study.campaign.runner import run_campaign
+from ftquad_ros.study.campaign.tally import Tally, tally_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,4 +45,18 @@ def main(args: Namespace) -> Status:
             update(done, campaign.flights, text)
 
         run_campaign(campaign, folder, args.workers, args.scheduler, on_progress)
+    _report(Path(args.file).stem, tally_of(campaign, folder), folder)
     return Status.OK
+
+
+def _report(name: str, tally: Tally, folder: Path) -> None:
+    page = folder / "report.html"
+    text = campaign_page(name, tally, folder)
+    write_whole(check_replaceable(page), text.encode(errors="backslashreplace"))
+    if tally.messages:
+        message, (run, _) = next(iter(tally.messages.items()))
+        logging.getLogger(__name__).warning(
+            "%d of %d flights could not be flown; the first is run %d: %s",
+            *(tally.whole.errors, tally.campaign.flights, run, printable(message)),
+        )
+    print("\n".join([*campaign_lines(tally), f"See {printable(page)}"]))

@@ -38,12 +38,16 @@ class Campaign:
     def flights(self) -> int:
         return self.points * self.runs
 
-    def levels(self, point: int) -> dict[str, Level]:
-        chosen = {}
+    def index(self, point: int, axis: str) -> int:
+        """Which of that axis's values the point has."""
         for name, levels in reversed(list(self.grid.items())):
             point, index = divmod(point, len(levels))
-            chosen[name] = levels[index]
-        return {name: chosen[name] for name in self.grid}
+            if name == axis:
+                return index
+        raise KeyError(axis)
+
+    def levels(self, point: int) -> dict[str, Level]:
+        return {name: levels[self.index(point, name)] for name, levels in self.grid.items()}
 
     def drawn(self, draw: int) -> dict[str, Any]:
         return {key: kind.draw(source(self.seed, draw, key)) for key, kind in self.random.items()}
