@@ -27,6 +27,7 @@ def progress_bar(title: str) -> Iterator[Update]:
     )
     console = Console(stderr=True, markup=False)
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
+        console.show_cursor()  # Ctrl-C exits at once, which would leave it hidden
         task = bar.add_task("starting", total=1)
         yield lambda done, total, text: bar.update(
             task, completed=done if total else 0, total=total or 1, description=text
