@@ -74,6 +74,7 @@ def envelope(tally: Tally) -> dict[str, Any] | None:
     if not tally.axes:
         return None
     *down, across = tally.axes
+    rows: list[tuple[tuple[int, ...], str]]
     rows = [((index,), label) for axis in down for index, label in enumerate(axis.labels)]
     columns = range(len(across.labels))
     return {
