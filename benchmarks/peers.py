@@ -16,9 +16,9 @@ from typing import Any
 
 PINS = {
     "rotorpy": ("rotorpy[batched]==3.0.0", "torch==2.13.0"),
-    "crazyflow": ("crazyflow==0.4.0",),
+    "crazyflow": ("crazyflow==0.4.0", "jax==0.12.1"),  # its speed is mostly the compiler's
 }
-PYTHONS = ("3.11", "3.12", "3.13")  # crazyflow needs 3.11 or later
+PYTHONS = {"rotorpy": ("3.10", "3.11", "3.12", "3.13"), "crazyflow": ("3.13", "3.12")}
 # Tuning meant for our process must not reach theirs, nor must our packages.
 _WITHHELD = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "PYTHONPATH", "PYTHONHOME")
 
@@ -27,19 +27,19 @@ def _environ() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name not in _WITHHELD}
 
 
-def _base_python() -> str:
+def _base_python(peer: str) -> str:
     """Ours if it will do, so that both sides run on the same interpreter."""
-    if f"3.{sys.version_info.minor}" in PYTHONS:
+    if f"3.{sys.version_info.minor}" in PYTHONS[peer]:
         return sys.executable
     pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
-    for version in PYTHONS:
+    for version in PYTHONS[peer]:
         on_path = shutil.which(f"python{version}")
         for python in filter(None, [on_path, *pyenv.glob(f"versions/{version}.*/bin/python")]):
             # A pyenv shim is on PATH even when it cannot run, and Debian ships pip apart.
             tried = subprocess.run([python, "-c", "import ensurepip"], capture_output=True)
             if tried.returncode == 0:
                 return str(python)
-    sys.exit(f"The peers need Python {' or '.join(PYTHONS)} with venv, on PATH or in pyenv.")
+    sys.exit(f"{peer} needs Python {' or '.join(PYTHONS[peer])} with venv, on PATH or in pyenv.")
 
 
 def python_of(peer: str) -> Path:
@@ -50,7 +50,7 @@ def python_of(peer: str) -> Path:
     if not (python.exists() and stamp.exists() and stamp.read_text() == pins):
         print(f"Installing {' '.join(PINS[peer])} in {home}", file=sys.stderr)
         for command in (
-            [_base_python(), "-m", "venv", "--clear", home],
+            [_base_python(peer), "-m", "venv", "--clear", home],
             [python, "-m", "pip", "install", "--quiet", *PINS[peer]],
         ):
             if subprocess.run(command, env=_environ(), stdout=sys.stderr).returncode:
