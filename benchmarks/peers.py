@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def _base_python(peer: str) -> str:
 def python_of(peer: str) -> Path:
     """The interpreter of the peer's environment, which is made if it is missing or out of date."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    home = cache / "ftquad_ros" / "peers" / peer
+    home = cache.absolute() / "ftquad_ros" / "peers" / peer
     python, stamp, pins = home / "bin" / "python", home / "pins.txt", "\n".join(PINS[peer])
     if not (python.exists() and stamp.exists() and stamp.read_text() == pins):
         print(f"Installing {' '.join(PINS[peer])} in {home}", file=sys.stderr)
@@ -61,10 +62,16 @@ def python_of(peer: str) -> Path:
 
 def ask(peer: str, script: str, request: Any = None) -> Any:
     """Runs a script of in_peer/ in the peer's environment, with JSON in and JSON out."""
-    command = [python_of(peer), Path(__file__).parent / "in_peer" / script]
-    done = subprocess.run(
-        command, input=json.dumps(request), capture_output=True, text=True, env=_environ()
-    )
+    command = [python_of(peer), Path(__file__).absolute().parent / "in_peer" / script]
+    with tempfile.TemporaryDirectory() as folder:  # MuJoCo leaves a log where it runs
+        done = subprocess.run(
+            command,
+            input=json.dumps(request),
+            capture_output=True,
+            text=True,
+            env=_environ(),
+            cwd=folder,
+        )
     if done.returncode:
         sys.exit(f"{done.stderr}{script} failed in {peer}'s environment.")
     return json.loads(done.stdout.splitlines()[-1])  # the peers print notices of their own
