@@ -1,6 +1,7 @@
 # Recovery from a random attitude at rest, with motor lag and one or two rotors lost.
 config: [upset]
 set:
+  sim.duration: 12                  # s, so that one which has not recovered reaches the ground
   vehicle.motor_time_constant: 0.05
   controller.motor_lead: 4          # the geometric controller needs it with this lag
 runs: 200

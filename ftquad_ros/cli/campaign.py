@@ -1,6 +1,7 @@
 """ftquad campaign"""
 
 import logging
+import sys
 import time
 from argparse import ArgumentParser, Namespace
 from datetime import timedelta
@@ -39,7 +40,7 @@ def main(args: Namespace) -> Status:
             text = f"{done} of {campaign.flights} flights"
             if len(marks) < 2:  # the pace is taken from the first result on, after any compiling
                 marks.append((time.monotonic(), done))
-            else:
+            elif not sys.stderr.isatty():  # the bar has a clock of its own
                 pace = (time.monotonic() - marks[1][0]) / (done - marks[1][1])
                 text += f", {timedelta(seconds=round(pace * (campaign.flights - done)))} left"
             update(done, campaign.flights, text)
