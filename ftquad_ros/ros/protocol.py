@@ -42,6 +42,13 @@ class Report(NamedTuple):
     memory: Any
 
 
+class Frame(NamedTuple):
+    """For the visualizer. Reading the flight's own topics would cost the simulator at every step."""
+
+    epoch_ns: int
+    view: Any
+
+
 def topic_of(kind: type) -> str:
     return f"lockstep/{kind.__name__.lower()}"
 

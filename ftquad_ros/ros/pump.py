@@ -2,19 +2,20 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
-_CHORES_PERIOD = 0.01  # s
+_CHORES_PERIOD = 0.05  # s
 
 
 class Pump:
     """rclpy's executor lists every service and timer again for each message, which costs more
     than a step of the flight. So the urgent subscriptions get a wait set of their own, built as
-    `rclpy.wait_for_message` builds one, and the executor has a turn every 10 ms.
+    `rclpy.wait_for_message` builds one, and the executor has a turn every 50 ms.
     """
 
     def __init__(self, node: Node) -> None:
@@ -25,15 +26,10 @@ class Pump:
         self._wait_set: Any = None
         self._chores_due = 0.0
 
-    def subscribe(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any) -> Any:
+    def subscribe(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any) -> None:
         self._urgent.append(self._node.create_subscription(kind, topic, callback, qos))
         handle = self._node.context.handle
         self._wait_set = rclpy_implementation.WaitSet(len(self._urgent), 0, 0, 0, 0, 0, handle)
-        return self._urgent[-1]
-
-    def unsubscribe(self, subscription: Any) -> None:
-        self._urgent.remove(subscription)
-        self._node.destroy_subscription(subscription)
 
     def turn(self, timeout: float = _CHORES_PERIOD) -> None:
         """Handles what has come, waiting up to `timeout` for it."""
@@ -42,23 +38,28 @@ class Pump:
             return
         if (now := time.monotonic()) >= self._chores_due:
             self._chores_due = now + _CHORES_PERIOD
-            self._executor.spin_once(0.0)
+            self._do_chores()
             return
         self._wait_set.clear_entities()
         for subscription in self._urgent:
             self._wait_set.add_subscription(subscription.handle)
-        self._wait_set.wait(int(min(timeout, _CHORES_PERIOD) * 1e9))
-        self._take()
-
-    def drain(self) -> None:
-        """Handles what has come, for a node that keeps its own time."""
-        self._take()
-        self._executor.spin_once(0.0)
-
-    def _take(self) -> None:
+        self._wait_set.wait(int(min(timeout, self._chores_due - now) * 1e9))
+        ready = self._wait_set.get_ready_entities("subscription")
         for subscription in self._urgent:
-            if taken := subscription.handle.take_message(subscription.msg_type, False):
+            handle = subscription.handle
+            if handle.pointer in ready and (
+                taken := handle.take_message(subscription.msg_type, False)
+            ):
                 subscription.callback(taken[0])
+
+    def _do_chores(self) -> None:
+        """All that one look finds, where `spin_once` would run only the first."""
+        with suppress(TimeoutException):
+            while True:
+                task, _, _ = self._executor.wait_for_ready_callbacks(timeout_sec=0.0)
+                task()
+                if task.exception():
+                    raise task.exception()
 
     def close(self) -> None:
         self._wait_set = None

@@ -19,7 +19,7 @@ from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.flight.store import FORMAT_VERSION
 from ftquad_ros.ros import messages
 from ftquad_ros.ros.link import Link
-from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, View
+from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, view_of
 from ftquad_ros.ros.telemetry import is_slow_step, transform
 
 _NEVER = interfaces.QosTime(0, 0)
@@ -115,17 +115,7 @@ class Recorder:
         self._pending.append(("/tf", _TF, bytes(self._types.serialize_cdr(message, _TF)), False))
 
     def _draw(self, stamp: Any, flight: Simulation, link: Link) -> None:
-        body = flight.state.body
-        view = View(
-            flight.time,
-            body.position,
-            body.quat_wxyz,
-            body.rate_body.z,
-            flight.reference.position,
-            flight.state.rotor_speeds,
-            flight.health.effectiveness,
-            link.node.scenario.controller.label,
-        )
+        view = view_of(flight, link.node.scenario.controller.label)
         self.write("markers", self._scene.markers(stamp, view))
         if self._frames % PATH_EVERY == 0:
             flown, asked = self._scene.paths(stamp, view)

@@ -9,6 +9,7 @@ from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ftquad_ros.control.trajectory import Shape, end_time, planned
+from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.geometry.rotations import (
     IDENTITY,
     Quat,
@@ -48,6 +49,12 @@ class View(NamedTuple):
     rotor_speeds: Four
     effectiveness: Four
     metric: str
+
+
+def view_of(flight: Simulation, metric: str) -> View:
+    position, _, quat, rate = flight.state.body
+    rotors = (flight.state.rotor_speeds, flight.health.effectiveness)
+    return View(flight.time, position, quat, rate.z, flight.reference.position, *rotors, metric)
 
 
 class Scene:

@@ -21,7 +21,9 @@ from ftquad_ros.ros.goals import Goals
 from ftquad_ros.ros.link import Link
 from ftquad_ros.ros.messages import stamp_of
 from ftquad_ros.ros.pacer import Pacer
+from ftquad_ros.ros.protocol import Frame
 from ftquad_ros.ros.roll_call import RollCall
+from ftquad_ros.ros.scene import FRAME_RATE, view_of
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.ros.telemetry import Telemetry
 from ftquad_ros.scenario.advice import warnings_of
@@ -49,6 +51,7 @@ class Simulator(SuiteNode):
         self.epoch_ns = self.stamp_ns = 0
         self.started = self.paused = self.reset_asked = False
         self.recorder: Any = None
+        self._frame_due = 0.0
         if not options.suite:
             for warning in warnings_of(scenario):
                 self.get_logger().warning(warning)
@@ -106,6 +109,7 @@ class Simulator(SuiteNode):
         link.expect(self.stamp_ns)
         self.telemetry.measurements(stamp, flight)
         self.telemetry.truth(stamp, flight)
+        self._show()
         self._await_command(stamp)
         assert link.command is not None
         if self.recorder:
@@ -115,6 +119,11 @@ class Simulator(SuiteNode):
             self.started = True
             self.pacer.skip(self.pacer.wall_time)
         self.pacer.stepped()
+
+    def _show(self) -> None:
+        if (now := time.monotonic()) >= self._frame_due:
+            self._frame_due = max(self._frame_due + 1.0 / FRAME_RATE, now)
+            self.tell(Frame(self.epoch_ns, view_of(self.flight, self.scenario.controller.label)))
 
     def _stamp_ns(self, flight_time: float) -> int:
         return self.epoch_ns + round(flight_time * 1e9)
@@ -127,10 +136,11 @@ class Simulator(SuiteNode):
             self.pump.turn(remaining)
         if self.paused:
             since = time.monotonic()
-            try:
-                self._wait(lambda: not self.paused)
-            finally:
-                self.pacer.skip(time.monotonic() - since)
+            while self.paused and not self.stopped():
+                self.pump.turn(1.0 / FRAME_RATE)
+                if self.flight.state.step:
+                    self._show()
+            self.pacer.skip(time.monotonic() - since)
             self.link.commanded_at = time.monotonic()
         if self.stopped():
             raise Stopped

@@ -12,8 +12,8 @@ from std_msgs.msg import String
 from ftquad_ros.errors import MachineryError, Status
 from ftquad_ros.ros import protocol
 from ftquad_ros.ros.arguments import Options
-from ftquad_ros.ros.messages import LATCHED, LATCHED_MANY, STREAM
-from ftquad_ros.ros.protocol import Heartbeat, Hello
+from ftquad_ros.ros.messages import LATCHED, LATCHED_MANY, NEWEST, STREAM
+from ftquad_ros.ros.protocol import Frame, Heartbeat, Hello
 from ftquad_ros.ros.pump import Pump
 from ftquad_ros.scenario.keys import key_of
 from ftquad_ros.scenario.scenario import Scenario
@@ -66,7 +66,7 @@ class SuiteNode(Node):
     def tell(self, message: tuple[Any, ...]) -> None:
         kind = type(message)
         if kind not in self._senders:
-            qos = STREAM if kind is Heartbeat else LATCHED
+            qos = {Heartbeat: STREAM, Frame: NEWEST}.get(kind, LATCHED)
             self._senders[kind] = self.create_publisher(String, protocol.topic_of(kind), qos)
         self._senders[kind].publish(String(data=protocol.encode(self.options.suite, message)))
 
@@ -78,7 +78,9 @@ class SuiteNode(Node):
             if self._is_ours(suite):
                 callback(content)
 
-        self.pump.subscribe(String, protocol.topic_of(kind), on_message, LATCHED_MANY)
+        self.pump.subscribe(
+            String, protocol.topic_of(kind), on_message, NEWEST if kind is Frame else LATCHED_MANY
+        )
 
     def _is_ours(self, suite: str) -> bool:
         return not suite or not self.options.suite or suite == self.options.suite

@@ -74,7 +74,8 @@ class Telemetry:
             self.send(topic, messages.health_message(stamp, effectiveness))
 
     def measurements(self, stamp: Any, flight: Simulation) -> None:
-        """What a controller reads, with `odom` last, so that the rest is there when it comes."""
+        """What a controller reads. `odom` goes first, so that one which needs no more can start."""
+        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.seen.odometry))
         if self._wanted("motor_speeds"):
             self.send(
                 "motor_speeds", messages.fill_speeds(self._speeds, stamp, flight.seen.rotor_speeds)
@@ -84,7 +85,6 @@ class Telemetry:
         if self._wanted("reference"):
             place = Odometry(flight.reference.position, IDENTITY, flight.reference.velocity, ZERO)
             self.send("reference", messages.fill_odometry(self._odometry, stamp, place))
-        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.seen.odometry))
 
     def repeat(self, stamp: Any, flight: Simulation) -> None:
         """For a controller that was not yet listening. The bag has these already."""
