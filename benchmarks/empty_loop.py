@@ -34,7 +34,7 @@ def main(side: str, driver: str) -> None:
         publisher.publish(message)
 
     if driver == "pump":
-        pump = Pump(node)
+        pump = Pump(node, hurried=True)
         pump.subscribe(heard_kind, heard_topic, reply, messages.STREAM)
         turn = pump.turn
     else:

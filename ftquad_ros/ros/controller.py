@@ -41,6 +41,7 @@ class Controller(SuiteNode):
             raise InputError("controller.type is external, so your own node takes this one's place")
         self._pilot = Pilot(scenario)
         super().__init__(scenario, options, stopped)
+        self.pump.hurried = not 0.0 < scenario.sim.real_time_factor <= 1.0
         self._briefing = Briefing(0, 0.0, 0, list(HEALTHY))
         self._report = Report(0, 0, None)
         self._land_asked = False

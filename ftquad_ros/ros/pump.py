@@ -1,5 +1,6 @@
 """Runs a node's callbacks, with a short cut for the topics that come at every step."""
 
+import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 _CHORES_PERIOD = 0.05  # s
+_STAY_AWAKE = 0.001  # s
 
 
 class Pump:
@@ -18,8 +20,8 @@ class Pump:
     `rclpy.wait_for_message` builds one, and the executor has a turn every 50 ms.
     """
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, hurried: bool = False) -> None:
+        self._node, self.hurried = node, hurried
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
         self._urgent: list[Any] = []
@@ -40,17 +42,26 @@ class Pump:
             self._chores_due = now + _CHORES_PERIOD
             self._do_chores()
             return
+        # Waking a sleeping core takes longer than a step, so a node in a hurry stays awake a while.
+        while self.hurried and time.monotonic() < now + min(timeout, _STAY_AWAKE):
+            if self._take(self._urgent):
+                return
+            os.sched_yield()
         self._wait_set.clear_entities()
         for subscription in self._urgent:
             self._wait_set.add_subscription(subscription.handle)
-        self._wait_set.wait(int(min(timeout, self._chores_due - now) * 1e9))
+        left = min(now + timeout, self._chores_due) - time.monotonic()
+        self._wait_set.wait(max(int(left * 1e9), 0))
         ready = self._wait_set.get_ready_entities("subscription")
-        for subscription in self._urgent:
-            handle = subscription.handle
-            if handle.pointer in ready and (
-                taken := handle.take_message(subscription.msg_type, False)
-            ):
+        self._take([each for each in self._urgent if each.handle.pointer in ready])
+
+    def _take(self, subscriptions: list[Any]) -> bool:
+        took = False
+        for subscription in subscriptions:
+            if taken := subscription.handle.take_message(subscription.msg_type, False):
                 subscription.callback(taken[0])
+                took = True
+        return took
 
     def _do_chores(self) -> None:
         """All that one look finds, where `spin_once` would run only the first."""

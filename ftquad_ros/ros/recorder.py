@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import struct
 import uuid
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,7 @@ class Recorder:
         self._connections: dict[str, Any] = {}
         self._pending: list[tuple[str, str, bytes, bool]] = []
         self._command = messages.rotors_message()
+        self._blank_speeds = self._serialized_joints(self._command)
         self._flight: Simulation | None = None
         self._believed: Any = None
         self._now_ns = self._frames = 0
@@ -87,6 +89,15 @@ class Recorder:
 
     def _joints(self, message: Any) -> bytes:
         """Fast DDS would add spare bytes for the empty arrays, which rosbags cannot read."""
+        if message.velocity:  # twice at every step, so only the stamp and the speeds are redone
+            stamp, blank = message.header.stamp, self._blank_speeds
+            head = struct.pack("<iI", stamp.sec, stamp.nanosec)
+            return b"".join(
+                (blank[:4], head, blank[12:-36], message.velocity.tobytes(), blank[-4:])
+            )
+        return self._serialized_joints(message)
+
+    def _serialized_joints(self, message: Any) -> bytes:
         arrays = map(np.asarray, (message.position, message.velocity, message.effort))
         copy = self._types.types[_JOINTS](message.header, message.name, *arrays)
         return bytes(self._types.serialize_cdr(copy, _JOINTS))

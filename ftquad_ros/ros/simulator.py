@@ -130,6 +130,7 @@ class Simulator(SuiteNode):
 
     def _hold(self) -> None:
         """Until the step is due."""
+        self.pump.hurried = self.started and not self.paused and self.pacer.remaining() < 0.0
         if not self.link.lockstep:
             self.pump.turn(0.0)
         while (remaining := self.pacer.remaining()) > 0.0 and not self.stopped():
