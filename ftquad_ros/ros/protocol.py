@@ -43,7 +43,7 @@ class Report(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """For the visualizer. Reading the flight's own topics would cost the simulator at every step."""
+    """For the visualizer, whose reading `odom` would cost the simulator at every step."""
 
     epoch_ns: int
     view: Any
