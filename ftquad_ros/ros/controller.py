@@ -25,7 +25,7 @@ from ftquad_ros.ros import messages
 from ftquad_ros.ros.arguments import Options
 from ftquad_ros.ros.goals import Goals
 from ftquad_ros.ros.messages import LATCHED, STREAM
-from ftquad_ros.ros.protocol import Briefing, Hello, Report
+from ftquad_ros.ros.protocol import Briefing, Hello, Report, tag
 from ftquad_ros.ros.scene import path_of, pose_at
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.scenario.scenario import Scenario
@@ -69,9 +69,9 @@ class Controller(SuiteNode):
 
     def _on_input(self, topic: str, message: Any) -> None:
         """Gathers the messages of one step."""
-        if self.options.suite and not self._briefing.serial:
-            return  # not our simulator's
         stamp_ns = messages.nanoseconds_of(message)
+        if self.options.suite and (not self._briefing.serial or stamp_ns < self._answered_ns):
+            return  # not our simulator's
         step = self._waiting.setdefault(stamp_ns, {})
         step[topic] = message
         if len(step) == len(self._inputs):
@@ -106,7 +106,7 @@ class Controller(SuiteNode):
         if pilot.memory != self._report.memory:
             self._tell_memory(stamp, pilot.memory)
         messages.fill_speeds(self._command, stamp, command)
-        self._command.header.frame_id = str(self._report.serial)
+        self._command.header.frame_id = tag(self.options.suite, self._report)
         self._answered_ns = stamp_ns
 
     def _tell_memory(self, stamp: Any, memory: Memory) -> None:

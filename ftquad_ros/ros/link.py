@@ -2,7 +2,6 @@
 
 import contextlib
 import time
-from typing import Any
 
 from sensor_msgs.msg import JointState
 
@@ -10,7 +9,7 @@ from ftquad_ros.control.autopilot import FRESH
 from ftquad_ros.control.settings import ControllerType, FaultSource
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.ros.messages import NEWEST, STREAM, by_rotor, nanoseconds_of
-from ftquad_ros.ros.protocol import Briefing, Report, memory_of
+from ftquad_ros.ros.protocol import Briefing, Report, memory_of, read_tag
 from ftquad_ros.ros.suite_node import SuiteNode
 
 
@@ -21,7 +20,6 @@ class Link:
         self.lockstep = node.scenario.sim.lockstep
         self.memory = FRESH
         self.command: Four | None = None
-        self.message: Any = None  # the one that `command` came in
         self.commanded_at = time.monotonic()
         self.briefing = Briefing(0, node.born, 0, [])
         self._report = Report(0, 0, None)
@@ -59,6 +57,9 @@ class Link:
         return self.command is not None and self._report.serial >= self._needs_report
 
     def _on_command(self, message: JointState) -> None:
+        suite, report = ("", 0) if self.external else read_tag(message.header.frame_id)
+        if not self.node.is_ours(suite):
+            return  # a second suite was started, and has not yet noticed this one
         stamp_ns = nanoseconds_of(message)
         try:
             speeds = by_rotor(message.name, message.velocity)
@@ -74,9 +75,7 @@ class Link:
                 )
             self._repeats = False
         elif self.command is None or not self.lockstep:
-            self.command, self.message, self.commanded_at = speeds, message, time.monotonic()
-            report = message.header.frame_id
-            self._needs_report = int(report) if not self.external and report.isdecimal() else 0
+            self.command, self.commanded_at, self._needs_report = speeds, time.monotonic(), report
 
     def _drop(self, why: str) -> None:
         self.node.get_logger().warning(f"Dropped a motor command: {why}", throttle_duration_sec=2.0)

@@ -63,6 +63,16 @@ def decode(kind: Any, text: str) -> tuple[str, Any]:
     return suite, kind(*fields)
 
 
+def tag(suite: str, report: Report) -> str:
+    """The `frame_id` of a command."""
+    return f"{suite}#{report.serial}"
+
+
+def read_tag(frame_id: str) -> tuple[str, int]:
+    suite, _, serial = frame_id.rpartition("#")
+    return (suite, int(serial)) if serial.isdecimal() else ("", 0)
+
+
 def memory_of(report: Report) -> Memory:
     believed, detour, motors_cut, fallbacks = report.memory
     parts: list[Any] = [Vec3(*part) if isinstance(part, list) else part for part in detour]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from rclpy.duration import Duration
 from std_msgs.msg import Header, String
 from std_srvs.srv import SetBool, Trigger
 
@@ -250,6 +251,8 @@ class Simulator(SuiteNode):
         self.options.report(summary=summary.to_dict())
         if self.started:
             self.telemetry.send("summary", String(data=summary_json(summary)))
+            # The node exits next, and takes what has not been delivered with it.
+            self.telemetry.publishers["summary"].wait_for_all_acked(Duration(nanoseconds=3 * 10**8))
             if not self.options.parent:
                 print("\n".join(summary_lines(summary)), flush=True)
 

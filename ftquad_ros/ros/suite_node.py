@@ -75,14 +75,14 @@ class SuiteNode(Node):
 
         def on_message(message: String) -> None:
             suite, content = protocol.decode(kind, message.data)
-            if self._is_ours(suite):
+            if self.is_ours(suite):
                 callback(content)
 
         self.pump.subscribe(
             String, protocol.topic_of(kind), on_message, NEWEST if kind is Frame else LATCHED_MANY
         )
 
-    def _is_ours(self, suite: str) -> bool:
+    def is_ours(self, suite: str) -> bool:
         return not suite or not self.options.suite or suite == self.options.suite
 
     def _on_pulse(self, message: String) -> None:

@@ -1,6 +1,5 @@
 """The nodes as real processes."""
 
-import json
 import math
 import sys
 
@@ -11,7 +10,7 @@ pytest.importorskip("rclpy")
 from probe import LATCHED, place
 from rcl_interfaces.srv import DescribeParameters
 from sensor_msgs.msg import JointState
-from support import FAST, FTQUAD, NODE, SHORT, ftquad, summary, timeless
+from support import FAST, FTQUAD, NODE, SHORT, ftquad, summary
 
 from ftquad_ros import load_scenario
 
@@ -81,14 +80,10 @@ def test_nodes_started_alone_simulator_first_fly_the_same_flight(start, probe, t
     assert not refused.success
     assert "not applied" in refused.message
 
-    from std_msgs.msg import String
-
-    ended = probe.watch("/summary", String, LATCHED)
     controller = start(*NODE, "controller", "--ros-args", "--params-file", file)
-    probe.until(lambda: ended, "the summary")
-    assert timeless(json.loads(ended[0].data)) == summary("fly", file)
     assert (simulator.status(), controller.interrupt(), injector.interrupt()) == (0, 0, 0)
-    assert "completed" in simulator.out
+    *printed, _wall_time = simulator.out.splitlines()
+    assert printed == ftquad("fly", file).stdout.splitlines()[:-1]
 
 
 def test_every_key_is_a_described_parameter(start, probe):
