@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
@@ -12,6 +13,15 @@ from rclpy.node import Node
 
 _CHORES_PERIOD = 0.05  # s
 _STAY_AWAKE = 0.001  # s
+
+
+def _is_crowded() -> bool:
+    """Whether more threads want to run at this moment than there are cores."""
+    try:
+        running = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
+    except (OSError, ValueError, IndexError):
+        return True
+    return running > (os.cpu_count() or 1)
 
 
 class Pump:
@@ -26,7 +36,7 @@ class Pump:
         self._executor.add_node(node)
         self._urgent: list[Any] = []
         self._wait_set: Any = None
-        self._chores_due = 0.0
+        self._chores_due = self._crowding = 0.0
 
     def subscribe(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any) -> None:
         self._urgent.append(self._node.create_subscription(kind, topic, callback, qos))
@@ -40,10 +50,16 @@ class Pump:
             return
         if (now := time.monotonic()) >= self._chores_due:
             self._chores_due = now + _CHORES_PERIOD
+            self._crowding += 0.2 * (_is_crowded() - self._crowding)
             self._do_chores()
             return
         # Waking a sleeping core takes longer than a step, so a node in a hurry stays awake a while.
-        while self.hurried and time.monotonic() < now + min(timeout, _STAY_AWAKE):
+        # On a crowded machine that would only give the core away for whole time slices.
+        while (
+            self.hurried
+            and self._crowding < 0.7
+            and time.monotonic() < now + min(timeout, _STAY_AWAKE)
+        ):
             if self._take(self._urgent):
                 return
             os.sched_yield()
