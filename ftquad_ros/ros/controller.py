@@ -120,7 +120,8 @@ class Controller(SuiteNode):
     def _on_briefing(self, briefing: Briefing) -> None:
         if (briefing.born, briefing.epoch_ns) != (self._briefing.born, self._briefing.epoch_ns):
             self._pilot.restart()
-            self._land_asked, self._answered_ns, self._waiting = False, -1, {}
+            self._land_asked &= self._answered_ns < 0  # a reset calls a landing off
+            self._answered_ns, self._waiting = -1, {}
         self._briefing = briefing
         self._tell_memory(messages.stamp_of(briefing.epoch_ns), self._pilot.memory)
 
@@ -130,8 +131,10 @@ class Controller(SuiteNode):
             self._prediction.publish(path_of(self._command.header.stamp, poses))
 
     def _on_land(self, _: Any, response: Any) -> Any:
-        self._land_asked = response.success = self._answered_ns >= 0
-        response.message = "landing" if response.success else "the flight has not started"
+        self._land_asked = response.success = True
+        response.message = (
+            "landing" if self._answered_ns >= 0 else "landing, once the flight starts"
+        )
         return response
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:

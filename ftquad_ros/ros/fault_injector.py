@@ -43,6 +43,13 @@ class FaultInjector(SuiteNode):
         self.declare_parameter("effectiveness", list(HEALTHY), descriptor)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.create_subscription(JointState, "rotor_health", self._on_health, LATCHED)
+        self._serving = False
+        if not options.suite:
+            self._serve()
+
+    def _serve(self) -> None:
+        """In a suite this waits for the flight, so that whoever sees a service can use it."""
+        self._serving = True
         serve_faults(self, "fault_injector/apply", self._apply)
         for name, fault in TRIGGERS.items():
             self.create_service(Trigger, f"fault_injector/{name}", partial(self._on_trigger, fault))
@@ -82,6 +89,8 @@ class FaultInjector(SuiteNode):
 
     def _on_health(self, message: JointState) -> None:
         """Keeps the parameter true, whatever the fault came from."""
+        if not self._serving:
+            self._serve()
         self._mirroring = True
         self.set_parameters([Parameter("effectiveness", value=list(message.effort))])
         self._mirroring = False

@@ -197,7 +197,7 @@ class Simulator(SuiteNode):
 
     def _inject(self, faults: list[dict[str, Any]]) -> str:
         flight = self.flight
-        if not (self.started and flight.flying):
+        if not (self.link.briefing.serial and flight.flying):
             raise MachineryError("the flight has not started, or is over")
         if self.reset_asked:
             raise MachineryError("the simulator is about to reset")

@@ -55,7 +55,7 @@ class Layer:
 def _shown(raw: Any) -> str:
     if raw is None:
         return "nothing"
-    text = str(raw).replace("'", "")
+    text = str(raw.tolist() if hasattr(raw, "tolist") else raw).replace("'", "")
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -36,7 +36,8 @@ def test_a_loaded_machine_flies_the_same_flight(start):
 
 
 def test_a_service_call_fails_a_rotor_and_the_vehicle_spins_in_place(start, probe):
-    run = start(*FTQUAD, "run", "hover", "sim.real_time_factor:=2").flying()
+    # The call is made the moment that the service appears.
+    run = start(*FTQUAD, "run", "hover", "sim.real_time_factor:=2")
     odom, health = probe.watch("/odom"), probe.watch("/rotor_health", JointState, LATCHED)
     answer = probe.call("/fault_injector/fail_rotor_1")
     assert answer.success
