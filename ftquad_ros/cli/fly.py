@@ -1,11 +1,12 @@
 """ftquad fly"""
 
+import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ftquad_ros.cli import interrupts
 from ftquad_ros.cli.common import add_out, add_scenario, scenario_of, show
-from ftquad_ros.errors import Status
+from ftquad_ros.errors import MachineryError, Status
 from ftquad_ros.flight.folders import check_new_folder, staged_folder
 from ftquad_ros.flight.loop import Flight, Flying
 from ftquad_ros.flight.store import save_flight
@@ -36,5 +37,9 @@ def _save_page(flight: Flight, name: str, folder: Path) -> None:
     from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
     from ftquad_ros.report.recording import Recording
 
-    page = flight_page([Recording.of_flight(name, flight)])
+    try:
+        page = flight_page([Recording.of_flight(name, flight)])
+    except MachineryError as error:
+        logging.getLogger(__name__).warning("%s. The other results are written", error)
+        return
     (folder / PAGE_NAME).write_text(page, encoding="utf-8")

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from ftquad_ros import __version__
-from ftquad_ros.errors import InputError, printable
+from ftquad_ros.errors import InputError, MachineryError, printable
 from ftquad_ros.flight.folders import check_writable
 from ftquad_ros.report import style
 
@@ -38,8 +38,10 @@ def render(template: str, **values: Any) -> str:
 
 def plotly_script() -> str:
     """plotly.js itself, so that a page needs no network."""
-    from plotly.offline import get_plotlyjs
-
+    try:
+        from plotly.offline import get_plotlyjs
+    except ImportError:  # rosdep has no key for it
+        raise MachineryError("a flight's page needs plotly: pip install plotly") from None
     return str(get_plotlyjs())
 
 

@@ -30,6 +30,19 @@ def test_without_rclpy_run_says_how_to_get_it_and_fly_works():
     assert "pip install '.[ros]'" in command("run").stderr
 
 
+def test_without_plotly_a_flight_is_still_stored(tmp_path):
+    program = WITHOUT_RCLPY.replace("rclpy", "plotly")
+    command = [sys.executable, "-c", program, "fly", "hover", *SHORT, "--out", tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0
+    assert "pip install plotly" in result.stderr
+    assert {file.name for file in tmp_path.iterdir()} == {
+        "log.csv",
+        "scenario.yaml",
+        "summary.json",
+    }
+
+
 def test_a_folder_that_cannot_be_written_is_found_before_the_flight(tmp_path):
     (tmp_path / "file").write_text("")
     result = ftquad("fly", "one_rotor", "--out", tmp_path / "file" / "flight")
