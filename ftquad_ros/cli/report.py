@@ -11,11 +11,11 @@ from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import write_whole
 from ftquad_ros.flight.replay import estimated_again
 from ftquad_ros.flight.store import load_flight, summary_json
+from ftquad_ros.logs.bags import SUFFIXES, is_bag, read_bag
+from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
 from ftquad_ros.report.pages import check_replaceable
-from ftquad_ros.report.recording import Recording
 from ftquad_ros.report.terminal import aligned, compared_rows, summary_lines
-from ftquad_ros.ros.bags import SUFFIXES, is_bag, read_bag
 from ftquad_ros.scenario.reader import split_words
 from ftquad_ros.scenario.scenario import load_scenario
 

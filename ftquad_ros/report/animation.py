@@ -13,9 +13,9 @@ from PIL import Image
 
 from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.geometry.rotations import Quat, to_rotation
+from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import style
 from ftquad_ros.report.pages import SIGNATURE
-from ftquad_ros.report.recording import Recording
 from ftquad_ros.report.replay import DISC, frames_of, hubs_of, room_of
 
 _WIDTH, _HEIGHT = 720, 400  # pixels

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ftquad_ros.flight.log import Array
+from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import style
 from ftquad_ros.report.pages import plotly_text
-from ftquad_ros.report.recording import Recording
 
 Json = dict[str, Any]
 

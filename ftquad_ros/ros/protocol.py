@@ -12,7 +12,6 @@ from ftquad_ros.control.autopilot import Memory
 from ftquad_ros.control.detour import Detour
 from ftquad_ros.geometry.vectors import Vec3
 
-ROTORS = ("rotor_1", "rotor_2", "rotor_3", "rotor_4")
 WORLD_FRAME = "world"
 BODY_FRAME = "base_link"
 

@@ -8,7 +8,10 @@ import pytest
 
 PACKAGE = Path(__file__).parents[2] / "ftquad_ros"
 # A folder imports only from those before it.
-ORDER = ["geometry", "model", "control", "scenario", "flight", "study", "report", "ros", "cli"]
+ORDER = [
+    *("geometry", "model", "control", "scenario", "flight"),
+    *("logs", "study", "report", "ros", "cli"),
+]
 # Any folder may import these.
 BASE = ["errors", "jit"]
 

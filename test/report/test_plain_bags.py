@@ -14,8 +14,8 @@ from support import ftquad
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.errors import InputError, MachineryError
 from ftquad_ros.flight.store import summary_json
+from ftquad_ros.logs.bags import read_bag
 from ftquad_ros.report.flight_page import flight_page
-from ftquad_ros.ros.bags import read_bag
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 typesys = pytest.importorskip("rosbags.typesys")

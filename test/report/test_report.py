@@ -12,10 +12,10 @@ from support import ftquad
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.flight.loop import Flying
 from ftquad_ros.flight.store import save_flight
+from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import charts, style
 from ftquad_ros.report.flight_page import flight_page
 from ftquad_ros.report.pages import plotly_script
-from ftquad_ros.report.recording import Recording
 
 MARKUP = "<img src=x onerror=alert(1)>"
 LINK = "<b>bold<a href='x'>&amp;"  # tags that plotly itself would act on

@@ -14,7 +14,7 @@ from support import FAST, FTQUAD, SHORT, ftquad, summary
 
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.flight.store import summary_json
-from ftquad_ros.ros.bags import read_bag
+from ftquad_ros.logs.bags import read_bag
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 typesys = pytest.importorskip("rosbags.typesys")

@@ -16,8 +16,8 @@ from ftquad_ros.flight.setup import lap_of
 from ftquad_ros.flight.summary import Outcome, Summary, summary_of_score
 from ftquad_ros.geometry.rotations import Quat, to_rotation, to_world
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.logs.recording import Recording
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.report.recording import Recording
 from ftquad_ros.scenario.reader import read_file
 from ftquad_ros.scenario.scenario import Scenario, resolve
 

@@ -10,9 +10,9 @@ from typing import Any
 from ftquad_ros.errors import InputError, MachineryError, printable
 from ftquad_ros.flight.store import check_format
 from ftquad_ros.flight.summary import Summary
-from ftquad_ros.report.recording import Recording
-from ftquad_ros.ros.bag_flight import Heard, recording_of
-from ftquad_ros.ros.protocol import ROTORS
+from ftquad_ros.logs.bag_flight import Heard, recording_of
+from ftquad_ros.logs.names import ROTORS
+from ftquad_ros.logs.recording import Recording
 
 SUFFIXES = (".mcap", ".db3")
 _ODOMETRY, _JOINTS = "nav_msgs/msg/Odometry", "sensor_msgs/msg/JointState"
