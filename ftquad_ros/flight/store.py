@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 
 
 def check_format(version: object, where: Path) -> None:
-    if not isinstance(version, int) or version > FORMAT_VERSION:
+    if type(version) is not int or version > FORMAT_VERSION:
         raise InputError(
             f"{printable(where)} has format_version {printable(version)}, and this ftquad_ros "
             f"reads up to {FORMAT_VERSION}"
@@ -35,20 +35,32 @@ def save_flight(flight: Flight, folder: Path) -> None:
         file.writelines(",".join(map(repr, row.tolist())) + "\n" for row in flight.log.table())
 
 
+def _load_summary(folder: Path) -> Summary:
+    file = folder / "summary.json"
+    try:
+        fields = json.loads(file.read_text(encoding="utf-8-sig"))
+        if not isinstance(fields, dict):
+            raise ValueError("expected a JSON object")
+        check_format(fields.get("format_version"), folder)
+        return Summary.from_dict(fields)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{printable(file)}: {printable(error)}") from None
+
+
 def load_flight(folder: Path) -> Flight:
     """Columns are found by name, so a log from a release that had fewer still opens."""
     try:
-        fields = json.loads((folder / "summary.json").read_text(encoding="utf-8-sig"))
-        check_format(fields.get("format_version"), folder)
-        summary = Summary.from_dict(fields)
+        summary = _load_summary(folder)
         header, *lines = (folder / "log.csv").read_text(encoding="utf-8-sig").splitlines()
         names = header.split(",")
         rows = np.loadtxt(lines, delimiter=",", ndmin=2) if lines else np.empty((0, len(names)))
         if rows.shape != (summary.steps, len(names)):
-            raise ValueError(f"log.csv has {len(rows)} rows, expected {summary.steps}")
+            raise ValueError(f"log.csv has {len(rows)} rows, expected {summary.steps} steps")
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, AttributeError) as error:
+    except (OSError, ValueError) as error:
         raise InputError(f"{printable(folder)} is not a whole flight: {printable(error)}") from None
     table = np.full((len(rows), len(COLUMNS)), np.nan)
     for column, name in enumerate(COLUMNS):

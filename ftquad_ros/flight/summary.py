@@ -1,16 +1,20 @@
 """What a flight came to."""
 
 import dataclasses
+import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from ftquad_ros.flight import referee
 from ftquad_ros.flight.score import Score
 from ftquad_ros.model.faults import health_at
 from ftquad_ros.model.hover import why_no_hover
 from ftquad_ros.model.world import World
+
+_LENGTHS = {"rmse": 3, "believed_effectiveness": 4}
 
 
 class Outcome(str, Enum):
@@ -53,8 +57,42 @@ class Summary:
 
     @staticmethod
     def from_dict(fields: dict[str, Any]) -> "Summary":
-        known = {field.name: fields.get(field.name) for field in dataclasses.fields(Summary)}
-        return Summary(**{**known, "outcome": Outcome(fields["outcome"])})  # type: ignore[arg-type]
+        """Raises ValueError, naming the field, for a value that a summary cannot have."""
+        outcomes = [outcome.value for outcome in Outcome]
+        if fields.get("outcome") not in outcomes:
+            raise _refusal("outcome", f"one of {', '.join(outcomes)}", fields.get("outcome"))
+        known: dict[str, Any] = {"outcome": Outcome(fields["outcome"])}
+        for name, annotation in get_type_hints(Summary).items():
+            if name not in known:
+                known[name] = _checked(name, fields.get(name), get_args(annotation) or [annotation])
+        return Summary(**known)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+def _checked(name: str, value: Any, kinds: Sequence[Any]) -> Any:
+    if value is None and type(None) in kinds:
+        return None
+    if str in kinds:
+        expected, fits = "text", isinstance(value, str)
+    elif int in kinds:
+        expected, fits = "a count", _is_number(value) and value >= 0 and value % 1 == 0
+        value = int(value) if fits else value
+    elif float in kinds:
+        expected, fits = "a finite number", _is_number(value)
+    else:
+        length = _LENGTHS[name]
+        expected = f"a list of {length} finite numbers"
+        fits = isinstance(value, list) and len(value) == length and all(map(_is_number, value))
+    if not fits:
+        raise _refusal(name, expected, value)
+    return value
+
+
+def _refusal(name: str, expected: str, value: Any) -> ValueError:
+    return ValueError(f"{name}: expected {expected}, got {json.dumps(value, default=str)[:60]}")
 
 
 def summary_of_score(score: Score, outcome: Outcome, rate: float) -> Summary:

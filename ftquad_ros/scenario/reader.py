@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from ftquad_ros.errors import printable
@@ -52,10 +53,21 @@ class Layer:
             self.mistakes.append(Mistake(place, name, f"{text}; {hint}" if str(hint) else text))
 
 
+def _plain(raw: Any, depth: int = 8) -> Any:
+    """`raw` with Python's numbers for numpy's. The depth ends a list that holds itself."""
+    raw = raw.tolist() if hasattr(raw, "tolist") else raw
+    if depth and isinstance(raw, list | tuple | set) and not isinstance(raw, Section):
+        items = [_plain(item, depth - 1) for item in islice(raw, 30)]
+        return tuple(items) if isinstance(raw, tuple) else items
+    if depth and isinstance(raw, dict):
+        return {_plain(key, 0): _plain(item, depth - 1) for key, item in islice(raw.items(), 30)}
+    return raw
+
+
 def _shown(raw: Any) -> str:
     if raw is None:
         return "nothing"
-    text = str(raw.tolist() if hasattr(raw, "tolist") else raw).replace("'", "")
+    text = str(_plain(raw)).replace("'", "")
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -1,5 +1,6 @@
 """Files as people write them."""
 
+import numpy as np
 import pytest
 
 from ftquad_ros import ScenarioError, load_scenario
@@ -182,3 +183,17 @@ def test_overrides_are_read_with_the_same_care(gains):
     )
     assert configs == ["hover", "healthy"]
     assert load_scenario(overrides=overrides) == WANTED
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (np.float64(-1.5), "-1.5"),
+        ([np.float64(1.5), [np.int64(2), np.array([3.0])]], "[1.5, [2, [3.0]]]"),
+        ((np.float32(0.5), {"a": np.True_}), "(0.5, {a: True})"),
+    ],
+)
+def test_a_refused_numpy_value_is_shown_as_plain_numbers(value, shown):
+    with pytest.raises(ValueError) as refusal:
+        load_scenario(overrides={"vehicle.mass": value})
+    assert str(refusal.value).endswith(f"got {shown}")

@@ -8,14 +8,16 @@ from ftquad_ros.study.columns import FULL, LAPS, REDUCED
 from ftquad_ros.study.paper import Case, published
 from ftquad_ros.study.sensitivity import change_between
 
+COUNTS = {"steps": 500, "sim_time": 1.0, "solver_fallbacks": 0}
+
 
 def flown(error, spin=-12.0, tilt=30.0):
     fields = {"rmse": [error, 0.0, 0.0], "mean_yaw_rate": spin, "max_tilt_deg": tilt}
-    return Summary.from_dict({"outcome": Outcome.COMPLETED, **fields})
+    return Summary.from_dict({"outcome": Outcome.COMPLETED, **COUNTS, **fields})
 
 
 def lost(tilt=120.0):
-    return Summary.from_dict({"outcome": Outcome.DIVERGED, "max_tilt_deg": tilt})
+    return Summary.from_dict({"outcome": Outcome.DIVERGED, "max_tilt_deg": tilt, **COUNTS})
 
 
 SIZES = {"full": 0.2, "half_angle": 0.1, "s2": 0.03, "thrust_vector": 0.035}
