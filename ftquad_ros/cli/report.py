@@ -7,12 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ftquad_ros.cli import interrupts
-from ftquad_ros.errors import InputError, Status, printable
+from ftquad_ros.errors import InputError, MachineryError, Status, printable
 from ftquad_ros.flight.folders import write_whole
 from ftquad_ros.flight.replay import estimated_again
 from ftquad_ros.flight.store import load_flight, summary_json
 from ftquad_ros.logs.bags import SUFFIXES, is_bag, read_bag
 from ftquad_ros.logs.recording import Recording
+from ftquad_ros.logs.topics import remapping_of
 from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
 from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.report.terminal import aligned, compared_rows, summary_lines
@@ -38,6 +39,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--animation", metavar="FILE.gif", help="also write one flight as a GIF")
     parser.add_argument(
+        "--topic",
+        action="append",
+        default=[],
+        metavar="OURS:=NAME",
+        help="read one of our topics from another name in the bag, as in reference:=/setpoint",
+    )
+    parser.add_argument(
         "--estimate",
         nargs="*",
         metavar="KEY:=VALUE",
@@ -53,11 +61,16 @@ def main(args: Namespace) -> Status:
     if gif and (gif.suffix.lower() != ".gif" or gif == page):
         raise InputError(f"--animation: expected a .gif file of its own, got {printable(gif)}")
     settings = _settings(args.estimate or [])
+    remapping = remapping_of(args.topic)
+    if remapping and not any(map(is_bag, paths)):
+        raise InputError("--topic: no input is a bag")
 
     # The last part of a path is name enough, unless two inputs share it.
     names = [Path(os.path.abspath(path)).name for path in paths]
     names = names if len(set(names)) == len(names) else list(map(str, paths))
-    flights = [f for path, name in zip(paths, names, strict=True) for f in _read(path, name)]
+    flights = [
+        f for path, name in zip(paths, names, strict=True) for f in _read(path, name, remapping)
+    ]
     if gif and (len(flights) > 1 or not len(flights[0].log.time)):
         raise InputError("--animation: expected one flight, of at least one step")
     if args.estimate is not None:
@@ -66,13 +79,21 @@ def main(args: Namespace) -> Status:
         for note in flight.notes:
             _log.warning("%s: %s", printable(flight.name), printable(note))
 
-    _write(page, flight_page(flights))
+    status = Status.OK
+    try:
+        html = flight_page(flights)
+    except MachineryError as error:
+        _log.warning("%s. No page is written", error)
+        if args.out and not (args.json or gif):  # the page was all that was asked for
+            status = Status.MACHINERY
+    else:
+        _write(page, html)
     if gif:
         from ftquad_ros.report.animation import animation_gif  # matplotlib is slow to load
 
         _write(gif, animation_gif(flights[0]))
     print(_as_json(flights) if args.json else _as_text(flights))
-    return Status.OK
+    return status
 
 
 def _checked(path: Path) -> Path:
@@ -92,8 +113,10 @@ def _checked(path: Path) -> Path:
     )
 
 
-def _read(path: Path, name: str) -> list[Recording]:
-    return read_bag(path, name) if is_bag(path) else [Recording.of_flight(name, load_flight(path))]
+def _read(path: Path, name: str, remapping: dict[str, str]) -> list[Recording]:
+    if is_bag(path):
+        return read_bag(path, name, remapping)
+    return [Recording.of_flight(name, load_flight(path))]
 
 
 def _settings(words: list[str]) -> dict[str, str]:

@@ -1,9 +1,7 @@
-"""From the messages of one namespace to a flight: joined by their stamps, and scored afresh."""
+"""From the messages of one namespace to a flight: matched by time, and scored afresh."""
 
 import math
-from array import array
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,19 +9,19 @@ from numpy.typing import NDArray
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.log import Array, Log
-from ftquad_ros.flight.score import NO_SCORE, scored
+from ftquad_ros.flight.score import NO_SCORE, Score, scored
 from ftquad_ros.flight.setup import lap_of
 from ftquad_ros.flight.summary import Outcome, Summary, summary_of_score
 from ftquad_ros.geometry.rotations import Quat, to_rotation, to_world
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.logs.ending import ending_of
 from ftquad_ros.logs.recording import Recording
+from ftquad_ros.logs.streams import WALL_CLOCK_NS, Series, Stream
+from ftquad_ros.logs.topics import STAMPED
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.scenario.reader import read_file
 from ftquad_ros.scenario.scenario import Scenario, resolve
 
-Stamps = NDArray[np.int64]
-
-_WALL_CLOCK_NS = 10**17  # a stamp beyond three years is a date, not a time of flight
 _WITHOUT = {
     "reference": "errors cannot be given",
     "motor_speeds": "the rotors' speeds are not known",
@@ -32,47 +30,19 @@ _WITHOUT = {
 }
 
 
-class Stream:
-    """The numbers of one topic, a row for each stamp, in order."""
-
-    def __init__(self) -> None:
-        self._stamps, self._values = array("q"), array("d")
-
-    def __len__(self) -> int:
-        return len(self._stamps)
-
-    def add(self, stamp_ns: int, values: Sequence[float]) -> None:
-        if not abs(sum(values)) < 1e100:  # NaN too
-            return
-        if self._stamps and stamp_ns < self._stamps[-1]:  # the suite was started again
-            del self._stamps[:], self._values[:]
-        elif self._stamps and stamp_ns == self._stamps[-1]:  # repeated for a late controller
-            del self._stamps[-1], self._values[-len(values) :]
-        self._stamps.append(stamp_ns)
-        self._values.extend(values)
-
-    @property
-    def stamps(self) -> Stamps:
-        return np.array(self._stamps, dtype=np.int64)
-
-    def at(self, stamps: Stamps, width: int, latched: bool = False) -> Array:
-        """The row of each stamp, or NaN. A latched value holds until the next."""
-        if not self:
-            return np.full((len(stamps), width), np.nan)
-        own = self.stamps
-        index = np.searchsorted(own, stamps, side="right") - 1
-        found = index >= 0 if latched else own[index] == stamps
-        return np.where(found[:, None], np.array(self._values).reshape(-1, width)[index], np.nan)
+def _streams() -> dict[str, Stream]:
+    return {topic: Stream(kind.width, kind.latched) for topic, kind in STAMPED.items()}
 
 
 @dataclass
 class Heard:
     """What a bag holds of one namespace."""
 
-    streams: dict[str, Stream] = field(default_factory=lambda: defaultdict(Stream))
+    streams: dict[str, Stream] = field(default_factory=_streams)
     starts_ns: list[int] = field(default_factory=list)
     scenario: str | None = None
     summary: Summary | None = None
+    notes: list[str] = field(default_factory=list)
 
     @property
     def pose_topic(self) -> str | None:
@@ -81,21 +51,45 @@ class Heard:
 
 def recording_of(name: str, heard: Heard) -> Recording:
     scenario, notes = _scenario_of(heard)
-    stamps = heard.streams[heard.pose_topic or "odom"].stamps
+    series: dict[str, Series] = {}
+    strays: dict[str, int] = {}
+    for topic, stream in heard.streams.items():
+        series[topic], strays[topic] = stream.ordered()
+    topic = heard.pose_topic or "odom"
+    stamps, rows = series[topic]
     starts = [start for start in heard.starts_ns if start <= stamps[-1]]
-    epoch = starts[-1] if starts else stamps[0] if stamps[0] > _WALL_CLOCK_NS else 0
-    stamps = stamps[stamps >= min(epoch, stamps[-1])]
-    time = (stamps - epoch) / 1e9
-    if scenario:
-        rate = scenario.sim.rate
-        time = np.round(time * rate) / rate  # the simulator's own times, to the bit
-    else:
-        rate = 1e9 / float(np.median(np.diff(stamps))) if len(stamps) > 1 else math.inf
-    log = _log_of(heard, stamps, time)
-    notes += _gaps(heard, scenario, log)
-    if len(starts) > 1:
-        notes.append("The flight was started again; this is what follows the last start.")
-    return Recording(name, scenario, _summary_of(heard, scenario, log, rate), log, tuple(notes))
+    epoch = starts[-1] if starts else stamps[0] if stamps[0] > WALL_CLOCK_NS else 0
+    last = stamps >= min(epoch, stamps[-1])
+    pose = Series(stamps[last], rows[last])
+    time, rate = _clock(pose, epoch, scenario)
+    log = _log_of(pose, series, time)
+
+    summary = _summary_of(heard.summary, scenario, log, rate)
+    notes += [*_left_out(heard, strays), *_gaps(heard, scenario, log), *heard.notes]
+    if heard.summary is None:
+        outcome, why = ending_of(scenario, log, pose.period_ns / 1e9 or 1.0 / rate)
+        summary = replace(summary, outcome=outcome)
+        if outcome.lost:
+            summary = replace(summary, reason=why, rmse=None, mean_yaw_rate=None)
+        notes.append(f"No summary topic: the outcome is judged from the data ({why}).")
+    if earlier := len(heard.streams[topic]) - strays[topic] - len(time):
+        notes.append(
+            f"The flight was started again: the {earlier} {topic} messages before its last start "
+            "are left out."
+        )
+    return Recording(name, scenario, summary, log, tuple(notes))
+
+
+def _clock(pose: Series, epoch_ns: int, scenario: Scenario | None) -> tuple[Array, float]:
+    """The time of each row, and the rate of the steps."""
+    time = (pose.stamps - epoch_ns) / 1e9
+    if scenario is None:
+        return time, 1e9 / pose.period_ns if pose.period_ns else math.inf
+    rate = scenario.sim.rate
+    own = np.round(time * rate) / rate  # the simulator's own times, to the bit
+    same = abs(own - time) < 1e-6
+    time = np.where(same, own, time) if (np.diff(own[same]) > 0).all() else time
+    return time, rate
 
 
 def _scenario_of(heard: Heard) -> tuple[Scenario | None, list[str]]:
@@ -108,24 +102,23 @@ def _scenario_of(heard: Heard) -> tuple[Scenario | None, list[str]]:
         return None, [f"The scenario cannot be read ({str(error).splitlines()[0]}): {so}."]
 
 
-def _log_of(heard: Heard, stamps: Stamps, time: Array) -> Log:
-    streams = heard.streams
-    pose = streams[heard.pose_topic or "odom"].at(stamps, 13)
-    position, quat_wxyz, velocity_body, rate_body = np.split(pose, [3, 7, 10], axis=1)
-    imu = streams["imu/data"].at(stamps, 6)
+def _log_of(pose: Series, series: Mapping[str, Series], time: Array) -> Log:
+    stamps, half_step = pose.stamps, pose.period_ns / 2
+    position, quat_wxyz, velocity_body, rate_body = np.split(pose.rows, [3, 7, 10], axis=1)
+    imu = series["imu/data"].nearest(stamps, half_step)
     return Log(
         time=time,
         position=position,
         velocity=np.column_stack(to_world(to_rotation(Quat(*quat_wxyz.T)), Vec3(*velocity_body.T))),
         quat_wxyz=quat_wxyz,
         angular_velocity=rate_body,
-        reference=streams["reference"].at(stamps, 3),
+        reference=series["reference"].interpolated(stamps),
         gyro=imu[:, :3],
         accel=imu[:, 3:],
-        rotor_speeds=streams["motor_speeds"].at(stamps, 4),
-        motor_commands=streams["motor_commands"].at(stamps, 4),
-        effectiveness=streams["rotor_health"].at(stamps, 4, latched=True),
-        believed_effectiveness=streams["rotor_health/believed"].at(stamps, 4, latched=True),
+        rotor_speeds=series["motor_speeds"].nearest(stamps, half_step),
+        motor_commands=series["motor_commands"].nearest(stamps, half_step),
+        effectiveness=series["rotor_health"].held(stamps),
+        believed_effectiveness=series["rotor_health/believed"].held(stamps),
     )
 
 
@@ -133,23 +126,31 @@ def _known(values: Array) -> NDArray[np.bool_]:
     return ~np.isnan(values[:, 0])
 
 
-def _summary_of(heard: Heard, scenario: Scenario | None, log: Log, rate: float) -> Summary:
-    referenced = _known(log.reference)
-    # With no reference at all, the steps are still scored for their tilt and spin.
-    rows = referenced if referenced.any() else ~referenced
-    reference = log.reference if referenced.any() else log.position
+def _score(log: Log, lap: tuple[float, float], rows: NDArray[np.bool_]) -> Score:
+    # A step with no reference still counts for its tilt, its spin and its belief.
+    reference = np.where(np.isnan(log.reference), log.position, log.reference)
     parts = [log.time, log.position, log.velocity, log.quat_wxyz, log.angular_velocity, reference]
     parts += [log.effectiveness, log.believed_effectiveness]
-    lap, score = lap_of(scenario) if scenario else (0.0, math.inf), NO_SCORE
+    score = NO_SCORE
     for row in np.column_stack(parts)[rows]:
         v = row.tolist()
         body = Body(Vec3(*v[1:4]), Vec3(*v[4:7]), Quat(*v[7:11]), Vec3(*v[11:14]))
         score = scored(score, lap, v[0], body, Vec3(*v[14:17]), tuple(v[17:21]), tuple(v[21:]))
+    return score
 
-    told = heard.summary
-    finished = scenario and log.time[-1] + 1.5 / rate >= scenario.duration
-    outcome = told.outcome if told else Outcome.COMPLETED if finished else Outcome.INTERRUPTED
+
+def _summary_of(told: Summary | None, scenario: Scenario | None, log: Log, rate: float) -> Summary:
+    referenced = _known(log.reference)
+    lap = lap_of(scenario) if scenario else (0.0, math.inf)
+    outcome = told.outcome if told else Outcome.INTERRUPTED
+    score = _score(log, lap, np.ones_like(referenced))
     summary = summary_of_score(score, outcome, rate)
+    if not referenced.all():
+        rmse = summary_of_score(_score(log, lap, referenced), outcome, rate).rmse
+        summary = replace(summary, rmse=rmse)
+    if len(log.time) > 1:  # messages that were missed do not shorten the flight
+        span = float(log.time[-1] - log.time[0])
+        summary = replace(summary, sim_time=(round(span * rate) + 1) / rate)
     if told:
         summary = replace(
             summary,
@@ -167,22 +168,37 @@ def _summary_of(heard: Heard, scenario: Scenario | None, log: Log, rate: float) 
     return summary
 
 
+def _left_out(heard: Heard, strays: Mapping[str, int]) -> Iterator[str]:
+    for topic, stream in heard.streams.items():
+        of = f"of {len(stream) + stream.unusable} {topic} messages are left out"
+        if strays[topic]:
+            yield f"{strays[topic]} {of}: their stamps are out of order."
+        if stream.unusable:
+            yield f"{stream.unusable} {of}: their numbers are missing or not finite."
+
+
 def _gaps(heard: Heard, scenario: Scenario | None, log: Log) -> Iterator[str]:
     columns = (log.reference, log.rotor_speeds, log.effectiveness, log.believed_effectiveness)
     for (topic, so), values in zip(_WITHOUT.items(), columns, strict=True):
         if not _known(values).any():
-            what = f"No {topic} message has a stamp of odom" if heard.streams[topic] else None
+            what = (
+                f"No {topic} message is stamped near one of odom" if heard.streams[topic] else None
+            )
             yield f"{what or f'No {topic} topic'}: {so}."
     steps, referenced = len(log.time), int(_known(log.reference).sum())
     if 0 < referenced < steps:
-        yield f"{steps - referenced} of {steps} steps have no reference, and are not scored."
+        yield (
+            f"{steps - referenced} of {steps} steps have no reference near their time, "
+            "and are left out of the errors."
+        )
+    for topic, values in {"imu/data": log.gyro, "motor_speeds": log.rotor_speeds}.items():
+        if 0 < (lacking := steps - int(_known(values).sum())) < steps:
+            yield f"{lacking} of {steps} steps have no {topic} message within half a step."
     if scenario:
         if missed := max(round(log.time[-1] * scenario.sim.rate) + 1 - steps, 0):
             yield f"The recorder missed {missed} steps; its first is at {log.time[0]:.3f} s."
         sensors = scenario.sensors
         if heard.pose_topic == "odom" and any(sensors._replace(accel_noise=0.0, gyro_range=0.0)):
             yield "No odom_truth topic: the measured odom is scored, not the true state."
-    if heard.summary is None:
-        yield "No summary topic: the outcome says only whether the bag reaches the planned end."
-    elif heard.summary.steps and log.time[-1] < heard.summary.sim_time - 0.1:
+    if heard.summary and heard.summary.steps and log.time[-1] < heard.summary.sim_time - 0.1:
         yield f"The data stop at {log.time[-1]:.3f} s, before the flight did."

@@ -6,6 +6,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from ftquad_ros import fly, load_scenario
 from ftquad_ros.errors import InputError, MachineryError
 from ftquad_ros.flight.store import summary_json
 from ftquad_ros.logs.bags import read_bag
+from ftquad_ros.logs.topics import remapping_of
 from ftquad_ros.report.flight_page import flight_page
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
@@ -175,3 +177,147 @@ def test_a_missing_rosbags_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "rosbags.rosbag2", None)
     with pytest.raises(MachineryError, match="pip install rosbags"):
         read_bag(tmp_path, "bag")
+
+
+def stamp_of(message):
+    return message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+
+
+def line(epoch=0, seconds=2):
+    """Odometry at 100 Hz along x at 1 m/s, 0.1 m to the side of `reference_at`."""
+    ticks = range(100 * seconds)
+    return [("/odom", odometry(header(epoch + n * 10**7), (n / 100, 0.1, 1))) for n in ticks]
+
+
+def reference_at(times, kind="PoseStamped", name="/reference"):
+    def message(time):
+        whole = odometry(header(round(time * 1e9)), (time, 0, 1))
+        body = {
+            "PoseStamped": whole.pose.pose,
+            "PoseWithCovarianceStamped": whole.pose,
+            "PointStamped": whole.pose.pose.position,
+        }
+        return make(kind, whole.header, body[kind]) if kind in body else whole
+
+    return [(name, message(time)) for time in times]
+
+
+@pytest.mark.parametrize("epoch", [0, 1_750_000_000 * 10**9], ids=["simulated", "wall clock"])
+@pytest.mark.parametrize(
+    ("row", "shift"), [(190, -0.011), (190, -1.5), (199, -1.9), (50, 100), (3, -0.025)]
+)
+def test_a_stray_stamp_costs_one_message(tmp_path, epoch, row, shift):
+    heard = line(epoch)
+    heard[row][1].header = header(stamp_of(heard[row][1]) + round(shift * 1e9))
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    assert read.log.position[:, 0].tolist() == [n / 100 for n in range(200) if n != row]
+    assert read.summary.sim_time == pytest.approx(2, abs=0.011)
+    assert "1 of 200 odom messages are left out: their stamps are out of order." in read.notes
+
+
+def test_unstamped_and_unusable_messages_are_counted(tmp_path):
+    heard = line(1_750_000_000 * 10**9)
+    heard[0][1].header, heard[5][1].pose.pose.position.x = header(0), np.nan
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    assert (read.summary.steps, read.summary.sim_time) == (198, 1.99)
+    assert sum(note.startswith("1 of 200 odom") for note in read.notes) == 2
+
+
+def test_a_clock_that_is_set_back_costs_the_overlap_and_a_restart_is_counted(tmp_path):
+    (read,) = read_bag(record(tmp_path / "a", line() + line(17 * 10**8)), "bag")
+    assert (read.summary.steps, read.summary.sim_time) == (370, 3.7)
+    (read,) = read_bag(record(tmp_path / "b", line() + line(seconds=1)), "bag")
+    assert read.summary.steps == 100
+    assert "the 200 odom messages before its last start are left out" in read.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "offset", "rate"),
+    [
+        ("Odometry", 0.001, 100),
+        ("PoseStamped", 0, 7),
+        ("PoseWithCovarianceStamped", 0.0003, 333),
+        ("PointStamped", 0, 1),
+    ],
+)
+def test_a_reference_is_matched_by_time(tmp_path, kind, offset, rate):
+    heard = line() + reference_at(offset + np.arange(2 * rate + 1) / rate, kind)
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    # Only the first step can lie before the reference, and takes its first value.
+    assert read.summary.rmse == pytest.approx([offset / 200**0.5, 0.1, 0], abs=1e-8)
+    assert not any("left out" in note for note in read.notes)
+
+
+def test_a_long_gap_in_the_reference_is_not_bridged(tmp_path):
+    times = [n / 100 for n in range(200) if not 50 < n < 150]
+    (read,) = read_bag(record(tmp_path / "bag", line() + reference_at(times)), "bag")
+    assert (read.summary.steps, read.summary.rmse[1]) == (200, pytest.approx(0.1))
+    assert any(note.startswith("97 of 200 steps have no reference") for note in read.notes)
+
+
+def test_measurements_are_matched_but_never_made_up(tmp_path):
+    speeds = [("/motor_speeds", rotors(header(n * 10**8 + 10**6), [n] * 4)) for n in range(20)]
+    (read,) = read_bag(record(tmp_path / "bag", line() + speeds), "bag")
+    assert read.log.rotor_speeds[::10, 0].tolist() == list(range(20))
+    assert "180 of 200 steps have no motor_speeds message within half a step." in read.notes
+
+
+def test_other_names_are_suggested_and_taken(tmp_path):
+    heard = [("/uav/mocap", message) for _, message in line()]
+    bag = record(tmp_path / "bag", heard + reference_at([0, 1, 2], name="/uav/goal"))
+    with pytest.raises(InputError, match="--topic odom:=NAME can read /uav/mocap"):
+        read_bag(bag, "bag")
+    assert "can read /uav/goal" in "".join(read_bag(bag, "bag", {"odom": "mocap"})[0].notes)
+    with pytest.raises(InputError, match="no such topic of type nav_msgs/msg/Odometry"):
+        read_bag(bag, "bag", {"odom": "/uav/goal"})
+    for odom, reference in product(["mocap", "/uav/mocap"], ["goal", "/uav/goal"]):
+        (read,) = read_bag(bag, "bag", {"odom": odom, "reference": reference})
+        assert read.summary.max_error == pytest.approx(0.1)
+    result = ftquad("report", bag, "--json", "--topic", "odom:=mocap", "--topic=reference=goal")
+    assert json.loads(result.stdout)["max_error"] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("words", [["odom"], ["pose:=/a"], ["odom:="], ["odom:=a", "odom:=b"]])
+def test_a_bad_topic_option_is_refused(words):
+    with pytest.raises(InputError, match="--topic"):
+        remapping_of(words)
+
+
+def test_a_topic_of_another_type_and_a_damaged_summary_are_named(tmp_path):
+    damaged = json.dumps({**json.loads(summary_json(flown().summary)), "max_tilt_deg": None})
+    heard = published(flown(), without=("summary", "reference"))
+    heard += [("/summary", make("String", damaged)), ("/reference", make("String", "up"))]
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    assert read.summary.max_tilt_deg == flown().summary.max_tilt_deg
+    assert "max_tilt_deg: expected a finite number, got null" in "".join(read.notes)
+    assert "/reference is left out: it is a std_msgs/msg/String" in "".join(read.notes)
+
+
+@pytest.mark.parametrize(
+    ("lost", "duration", "without", "outcome"),
+    [
+        ([1], 0.4, (), "completed"),
+        ([1, 2, 3, 4], 0.4, (), "crashed"),
+        ([1, 2, 3, 4], 0.4, ("rotor_health",), "interrupted"),
+        ([1, 2, 3, 4], 3, ("rotor_health", "reference"), "crashed"),
+    ],
+)
+def test_with_no_summary_a_fall_is_not_completed(tmp_path, lost, duration, without, outcome):
+    keys = {"faults.first": {"time": 0.1, "rotors": lost}, "sim.duration": duration}
+    heard = published(fly(load_scenario("hover", overrides=keys)), without=("summary", *without))
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    assert read.summary.outcome == outcome
+    assert bool(read.summary.reason) == (read.summary.rmse is None) == (outcome == "crashed")
+
+
+@pytest.mark.parametrize(
+    ("start", "speed", "asked", "outcome"),
+    [(0.2, 0.5, 0, "landed"), (0.2, 0.5, 1, "crashed"), (1, 3, 0, "crashed"), (0, 0, 1, "crashed")],
+)
+def test_with_no_summary_the_ground_is_not_completed(tmp_path, start, speed, asked, outcome):
+    heard = [("/scenario", make("String", flown().scenario.to_yaml()))]
+    for step in range(300):
+        head, height = header(step * 2 * 10**6), max(start - speed * step / 500, 0)
+        heard += [("/odom", odometry(head, (0, 0, height)))]
+        heard += [("/reference", odometry(head, (0, 0, asked)))]
+    assert read_bag(record(tmp_path / "bag", heard), "bag")[0].summary.outcome == outcome

@@ -10,12 +10,15 @@ from PIL import Image, ImageColor
 from support import ftquad
 
 from ftquad_ros import fly, load_scenario
+from ftquad_ros.errors import InputError
 from ftquad_ros.flight.loop import Flying
-from ftquad_ros.flight.store import save_flight
+from ftquad_ros.flight.store import load_flight, save_flight, summary_json
+from ftquad_ros.flight.summary import Summary
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import charts, style
 from ftquad_ros.report.flight_page import flight_page
 from ftquad_ros.report.pages import plotly_script
+from ftquad_ros.report.terminal import summary_lines
 
 MARKUP = "<img src=x onerror=alert(1)>"
 LINK = "<b>bold<a href='x'>&amp;"  # tags that plotly itself would act on
@@ -163,3 +166,34 @@ def test_the_page_works_offline_in_a_browser(folders, tmp_path, page):
     page.locator("#scrub").fill("0")
     assert discs("x") == start
     assert (trouble, requests) == ([], [file.as_uri()])
+
+
+ODD = [None, True, "x", -1, 0.5, 10**400, float("nan"), [], [1], [1, None, 1], [1, 1, 1, 1], {}]
+
+
+@pytest.mark.parametrize("name", ["format_version", *Summary.__annotations__])
+def test_any_value_in_a_summary_is_shown_or_refused_by_name(folders, tmp_path, name):
+    folder = shutil.copytree(folders[0], tmp_path / "flight")
+    fields, refused = json.loads((folder / "summary.json").read_text()), 0
+    for value in ODD:
+        (folder / "summary.json").write_text(json.dumps({**fields, name: value}))
+        try:
+            summary = load_flight(folder).summary
+        except InputError as error:
+            assert name in str(error)
+            refused += 1
+        else:
+            assert summary_lines(summary) and json.loads(summary_json(summary))
+    assert refused >= 8
+
+
+def test_without_plotly_all_but_the_page_is_given(folders, tmp_path):
+    (tmp_path / "plotly.py").write_text("raise ImportError")
+    path = os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])])
+    options = {"env": {**os.environ, "PYTHONPATH": path}}
+    page, gif = tmp_path / "page.html", tmp_path / "two.gif"
+    result = ftquad("report", folders[0], "--json", "--out", page, "--animation", gif, **options)
+    assert (result.returncode, json.loads(result.stdout)["steps"]) == (0, 500)
+    assert "needs plotly" in result.stderr and gif.exists() and not page.exists()
+    result = ftquad("report", folders[0], "--out", page, **options)
+    assert (result.returncode, "500 steps" in result.stdout) == (3, True)
