@@ -10,6 +10,7 @@ from ftquad_ros.cli.progress import progress_bar
 from ftquad_ros.control.settings import ForceRate
 from ftquad_ros.errors import InputError, Status
 from ftquad_ros.flight.folders import check_writable, write_whole
+from ftquad_ros.report.paper_tables import agreement_text
 from ftquad_ros.report.terminal import aligned
 from ftquad_ros.scenario.scenario import load_scenario
 from ftquad_ros.study import paper
@@ -41,13 +42,11 @@ def main(args: Namespace) -> Status:
 
         fits = calibrate(args.seed, args.generations, readings, args.workers, on_generation)
 
-    rows = [["force_rate", "cost", "factor, fitted rows", "factor, unseen rows", "outcomes"]]
+    rows = [["force_rate", "cost", *(f"{kind} rows" for kind in paper.SPLIT)]]
     for fit in fits:
         results = paper.fly_cases(load_scenario(overrides=fit.overrides), paper.cases())
-        parts = [paper.agreement(results, laps) for laps in (paper.FITTED_LAPS, paper.UNSEEN_LAPS)]
-        factors = [f"{part.median_factor:.2f}" if part.median_factor else "-" for part in parts]
-        matched = "{0.outcomes_matched} of {0.outcomes}".format(paper.agreement(results))
-        rows.append([fit.overrides["controller.force_rate"], f"{fit.cost:.3f}", *factors, matched])
+        parts = [agreement_text(paper.agreement(results, laps)) for laps in paper.SPLIT.values()]
+        rows.append([fit.overrides["controller.force_rate"], f"{fit.cost:.3f}", *parts])
     logging.getLogger(__name__).info("\n".join(aligned(rows)))
 
     command = f"ftquad calibrate --seed {args.seed} --generations {args.generations}"

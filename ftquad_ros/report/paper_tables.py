@@ -3,16 +3,24 @@
 import csv
 import io
 import textwrap
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftquad_ros.report.terminal import aligned
 from ftquad_ros.study import paper
+from ftquad_ros.study.claims import Verdict
 from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, columns_in, healthy
-from ftquad_ros.study.paper import Case, Results, published
+from ftquad_ros.study.paper import Agreement, Case, Results, published
 from ftquad_ros.study.reproduction import Reproduction
 
 CRASHED = "crashed"  # the paper's word for any lost flight
 TITLES = {n: f"Table {'I' * n}: RMSE in m with {words} lost" for n, words in FAULTS.items()}
+AGREEMENT = (
+    "The factor is the median, over the cells that both flew, of the larger RMSE over the smaller. "
+    "An outcome is crash or fly, with a fault. Our calibration saw the fitted rows, so "
+    "only the unseen rows test it. The baselines use the published tables and no simulator: a "
+    "score that is no better than theirs is no evidence for the model."
+)
 
 
 class Cell(NamedTuple):
@@ -67,19 +75,39 @@ def table_rows(results: Results, failed: int) -> list[Row]:
     ]
 
 
+def agreement_text(agreement: Agreement | None) -> str:
+    if agreement is None:
+        return "-"
+    factor, cells, matched, outcomes = agreement
+    return (f"factor {factor:.2f} in {cells} cells, " if factor else "") + (
+        f"{matched} of {outcomes} outcomes"
+    )
+
+
 def agreement_rows(found: Reproduction) -> list[list[str]]:
-    """A heading, then the rows that `paper` was fitted to, those it never saw, and all."""
+    """A heading, our results, then the baselines. Fitted and unseen rows are never pooled."""
     sets = [(found.base.name, found.results)]
     sets += [("defaults", found.defaults)] if found.defaults else []
-    rows = [["Agreement with the paper", *(name for name, _ in sets)]]
-    for kind, laps in {"fitted": paper.FITTED_LAPS, "unseen": paper.UNSEEN_LAPS, "": LAPS}.items():
-        texts = [
-            (f"factor {factor:.2f}" if factor else "no factor")
-            + f" in {cells} cells, {matched} of {outcomes} outcomes"
-            for factor, cells, matched, outcomes in (paper.agreement(r, laps) for _, r in sets)
-        ]
-        rows.append([f"{kind} rows ({laps[0]} s, {laps[1]} s)" if kind else "all rows", *texts])
+    heading = [f"{kind} rows ({a} s, {b} s)" for kind, (a, b) in paper.SPLIT.items()]
+    rows = [["Agreement with the paper", *heading]]
+    for name, results in sets:
+        parts = (paper.agreement(results, laps) for laps in paper.SPLIT.values())
+        rows.append([f"ours: {name}", *map(agreement_text, parts)])
+    guesses = [paper.baselines(laps) for laps in paper.SPLIT.values()]
+    for name in guesses[0]:
+        rows.append([f"baseline: {name}", *(agreement_text(each[name]) for each in guesses)])
     return rows
+
+
+def headline(verdicts: Sequence[Verdict]) -> str:
+    held = sum(verdict.holds for verdict in verdicts)
+    return (
+        f"Of the paper's {len(verdicts)} claims, {held} hold here and {len(verdicts) - held} do not"
+    )
+
+
+def held_first(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    return sorted(verdicts, key=lambda verdict: not verdict.holds)
 
 
 def provenance(found: Reproduction) -> str:
@@ -98,7 +126,12 @@ def provenance(found: Reproduction) -> str:
 
 
 def terminal_lines(found: Reproduction) -> list[str]:
-    lines = []
+    verdicts = found.verdicts()
+    lines = [f"{headline(verdicts)}.", ""]
+    for verdict in held_first(verdicts):
+        lines.append(f"{verdict.claim}: {verdict.answer}")
+        lines += textwrap.wrap(verdict.evidence, 96, initial_indent="  ", subsequent_indent="  ")
+    lines += ["", *aligned(agreement_rows(found)), *textwrap.wrap(AGREEMENT, 96), ""]
     for failed, title in TITLES.items():
         rows = [
             [
@@ -111,12 +144,7 @@ def terminal_lines(found: Reproduction) -> list[str]:
         table = aligned([["lap", "", *headings(found.results)], *rows])
         note = textwrap.wrap(disclaimer(found.results), 96)
         lines += [f"{title}, ours (published)", *table, *note, ""]
-    lines += aligned(agreement_rows(found))
-    lines += ["The factor is the median of larger over smaller; an outcome is crash or fly.", ""]
-    for verdict in found.verdicts():
-        lines.append(f"{verdict.claim}: {verdict.answer}")
-        lines += textwrap.wrap(verdict.evidence, 96, initial_indent="  ", subsequent_indent="  ")
-    return [*lines, "", *textwrap.wrap(provenance(found), 96)]
+    return [*lines, *textwrap.wrap(provenance(found), 96)]
 
 
 def rmse_csv(results: Results) -> str:

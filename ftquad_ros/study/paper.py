@@ -3,7 +3,7 @@
 import csv
 import math
 import statistics
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from ftquad_ros.scenario.scenario import Scenario
 SPIN = -12.0  # rad/s, as the paper reports it
 FITTED_LAPS = (15, 5)
 UNSEEN_LAPS = (12, 8)
+SPLIT = {"fitted": FITTED_LAPS, "unseen": UNSEEN_LAPS}
 
 
 class Case(NamedTuple):
@@ -65,20 +66,46 @@ def fly_cases(base: Scenario, chosen: Iterable[Case]) -> dict[Case, Summary]:
     return {case: summary_only(scenario_for(base, case)) for case in chosen}
 
 
+def _factors(case: Case, rmse: Sequence[float] | None) -> list[float]:
+    theirs = published()[case]
+    if not (theirs and rmse):
+        return []
+    return [math.exp(abs(math.log(max(a, 1e-9) / b))) for a, b in zip(rmse, theirs, strict=True)]
+
+
 def factors(case: Case, summary: Summary) -> list[float]:
     """How many times larger or smaller than the paper's each of a flight's cells is."""
-    theirs = published()[case]
-    if not (theirs and summary.rmse):
-        return []
-    return [
-        math.exp(abs(math.log(max(a, 1e-9) / b))) for a, b in zip(summary.rmse, theirs, strict=True)
-    ]
+    return _factors(case, summary.rmse)
+
+
+def _agreement(answers: Mapping[Case, Sequence[float] | None]) -> Agreement:
+    """An answer is None for a lost flight, and empty for one that flies with no RMSE given."""
+    every = [factor for case, rmse in answers.items() for factor in _factors(case, rmse)]
+    faulted = [case for case in answers if case.failed_rotors]
+    matched = sum((answers[case] is None) == (published()[case] is None) for case in faulted)
+    return Agreement(statistics.median(every) if every else None, len(every), matched, len(faulted))
 
 
 def agreement(results: Results, laps: Iterable[int] = FITTED_LAPS + UNSEEN_LAPS) -> Agreement:
     """The paper calls every lost flight a crash, so `diverged` counts as one."""
-    chosen = cases(laps)
-    every = [factor for case in chosen for factor in factors(case, results[case])]
-    faulted = [case for case in chosen if case.failed_rotors]
-    matched = sum(results[case].outcome.lost == (published()[case] is None) for case in faulted)
-    return Agreement(statistics.median(every) if every else None, len(every), matched, len(faulted))
+    flown = {case: results[case] for case in cases(laps)}
+    return _agreement({c: None if s.outcome.lost else s.rmse or () for c, s in flown.items()})
+
+
+def baselines(laps: Sequence[int]) -> dict[str, Agreement | None]:
+    """What guesses that need no simulator score. A copy gets none on the row that it copies."""
+    slowest, chosen = max(FITTED_LAPS), cases(laps)
+
+    def copied(by_speed: bool) -> Agreement | None:
+        answers = {}
+        for case in chosen:
+            scale = slowest / case.lap_time if by_speed else 1.0
+            rmse = published()[case._replace(lap_time=slowest)]
+            answers[case] = rmse and tuple(scale * value for value in rmse)
+        return None if slowest in laps else _agreement(answers)
+
+    return {
+        'always "flies"': _agreement(dict.fromkeys(chosen, ())),
+        f"copy the paper's {slowest} s row": copied(by_speed=False),
+        "that row, scaled by speed": copied(by_speed=True),
+    }

@@ -37,7 +37,7 @@ def case(row):
 
 
 @pytest.mark.parametrize("row", [case(row) for row in REFERENCE])
-def test_the_experiment_matches_a_separate_implementation(row):
+def test_the_experiment_matches_stored_results_from_elsewhere(row):
     config = ("healthy", "one_rotor", "two_rotors")[int(row["failed_rotors"])]
     keys = {"controller.metric": row["metric"], "trajectory.lap_time": row["lap_time"]}
     summary = flown(config, keys).summary

@@ -5,6 +5,7 @@ import json
 import math
 import re
 
+import numpy as np
 import pytest
 from support import ROOT, ftquad, timeless
 
@@ -25,7 +26,7 @@ from ftquad_ros.report.sensitivity import sensitivity_json, sensitivity_lines
 from ftquad_ros.ros.batch import run_each
 from ftquad_ros.study import base, columns
 from ftquad_ros.study.calibration import UNKNOWNS
-from ftquad_ros.study.paper import Case
+from ftquad_ros.study.paper import FITTED_LAPS, UNSEEN_LAPS, Case, baselines
 from ftquad_ros.study.reproduction import reproduce
 from ftquad_ros.study.sensitivity import sensitivity
 
@@ -53,6 +54,8 @@ def test_reproduce_writes_everything_into_a_new_folder(tmp_path):
     assert one_rotor_full in result.stdout and "crashed (crashed)" in result.stdout
     assert one_rotor_full in (out / "table_one_rotor.tex").read_text()
     page = (out / "report.html").read_text("utf-8")
+    for text in (result.stdout, page):
+        assert text.index("claims, ") < text.index("scaled by speed") < text.index("Table I")
     assert page.count("data:image/png") == len(list(out.glob("*.png"))) == 4
     assert [path.read_bytes()[:4] for path in out.glob("*.pdf")] == [b"%PDF"] * 4
     assert not re.search(r'(src|href)="(https?:)?//', page)
@@ -65,8 +68,8 @@ def test_the_predictive_column_is_marked_as_ours_and_changes_nothing_else(tmp_pa
     four = reproduce(base.base_of(["defaults"]))
     assert "predictive" not in "".join([*terminal_lines(four), latex_table(four.results, 1)])
     lines = terminal_lines(four)
-    judgement = next(i for i, line in enumerate(lines) if line.startswith("Agreement"))
-    assert "\n".join(lines[judgement:]) in result.stdout
+    first_table = next(i for i, line in enumerate(lines) if line.startswith("Table"))
+    assert result.stdout.startswith("\n".join(lines[:first_table]))
 
     rows = rows_of(tmp_path / "rmse.csv")
     added = [row for row in rows if row["in_paper"] == "no"]
@@ -79,6 +82,18 @@ def test_the_predictive_column_is_marked_as_ours_and_changes_nothing_else(tmp_pa
     for text in (result.stdout, *(path.read_text("utf-8") for path in files)):
         assert "predictive (ours)" in text and "ours and not the paper" in text
         assert f"{fastest:.3f}" in text
+
+
+def test_the_baselines_are_those_of_the_published_tables():
+    text = (ROOT / "ftquad_ros/study/published_rmse.csv").read_text()
+    table = np.genfromtxt(text.splitlines()[2:], delimiter=",")
+    slow, *unseen = (table[table[:, 1] == lap, 4:] for lap in (15, 12, 8))
+    flies, *copies = baselines(UNSEEN_LAPS).values()
+    for copy, scales in zip(copies, [(1, 1), (15 / 12, 15 / 8)], strict=True):
+        ratios = np.array([scale * slow / rows for scale, rows in zip(scales, unseen, strict=True)])
+        assert copy == (pytest.approx(np.nanmedian(np.maximum(ratios, 1 / ratios))), 48, 14, 16)
+    assert flies == (None, 0, 14, 16)
+    assert list(baselines(FITTED_LAPS).values()) == [(None, 0, 12, 16), None, None]
 
 
 def test_the_predictive_layer_cannot_stand_in_for_the_papers_columns():
@@ -121,7 +136,7 @@ def test_one_line_adds_a_column(monkeypatch):
     *_, s2, _, added, _ = table_rows(found.results, 1)[0].cells
     assert float(added.ours) < float(s2.ours) and s2.theirs and not added.theirs
     assert len(tracking(found.traces, 1).axes) == 5 * 7
-    assert agreement_rows(found)[-1][1].endswith("of 32 outcomes")
+    assert all(text.endswith("of 16 outcomes") for text in agreement_rows(found)[1][1:])
 
     swapped = {Case(1, 15, "full"): found.results[Case(1, 15, "s2")]}
     assert "43 of 44 flights" in provenance(found.with_results_of_nodes(found.results | swapped))
