@@ -47,8 +47,8 @@ def put_pose(pose: Any, position: Vec3, quat: Quat) -> None:
     turn.w, turn.x, turn.y, turn.z = quat
 
 
-def odometry_message() -> OdometryMsg:
-    message = OdometryMsg(child_frame_id=BODY_FRAME)
+def odometry_message(body: str = BODY_FRAME) -> OdometryMsg:
+    message = OdometryMsg(child_frame_id=body)
     message.header.frame_id = WORLD_FRAME
     return message
 
@@ -69,9 +69,9 @@ def odometry_of(message: OdometryMsg) -> Odometry:
     )
 
 
-def imu_message() -> ImuMsg:
+def imu_message(body: str = BODY_FRAME) -> ImuMsg:
     message = ImuMsg()
-    message.header.frame_id = BODY_FRAME
+    message.header.frame_id = body
     message.orientation_covariance[0] = -1.0  # REP 145: this IMU gives no orientation
     return message
 

@@ -56,7 +56,8 @@ class Telemetry:
             topic: node.create_publisher(kind, topic, STREAM if topic in streams else LATCHED)
             for topic, kind in (streams | self._latched).items()
         }
-        self._odometry, self._imu = messages.odometry_message(), messages.imu_message()
+        body = body_frame(node)
+        self._odometry, self._imu = messages.odometry_message(body), messages.imu_message(body)
         self._speeds = messages.rotors_message()
         self._sent: dict[str, Four] = {}
 
@@ -139,9 +140,14 @@ def is_slow_step(flight: Simulation) -> bool:
     return flight.state.step % max(round(flight.world.rate / SLOW_RATE), 1) == 0
 
 
+def body_frame(node: Node) -> str:
+    """`/tf` is shared by all namespaces, so the frame carries this one's name."""
+    return f"{node.get_namespace()}/{BODY_FRAME}".lstrip("/")
+
+
 def transform(node: Node, stamp: Any, flight: Simulation) -> TransformStamped:
-    """The true pose. `/tf` is shared by all namespaces, so the frame carries this one's name."""
-    link = TransformStamped(child_frame_id=f"{node.get_namespace()}/{BODY_FRAME}".lstrip("/"))
+    """The true pose."""
+    link = TransformStamped(child_frame_id=body_frame(node))
     link.header.stamp, link.header.frame_id = stamp, WORLD_FRAME
     body, turn = flight.state.body, link.transform.rotation
     messages.put(link.transform.translation, body.position)
