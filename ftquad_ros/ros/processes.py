@@ -68,6 +68,7 @@ def describe(
         if not shutil.which("rviz2"):
             raise MachineryError("rviz2 is not on the PATH; it comes with a ROS 2 desktop install")
         view = ["-d", str(share() / "rviz" / "ftquad.rviz"), "--ros-args", *in_namespace]
+        view += ["-p", "use_sim_time:=true"]
         processes.append(Process("rviz2", view, vital=False, command=("rviz2",)))
     return processes
 
