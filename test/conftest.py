@@ -12,6 +12,8 @@ from ftquad_ros.jit import can_compile
 os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_LOCALHOST_ONLY="1")
 if os.environ.get("ROS_DISTRO") != "humble":
     del os.environ["ROS_LOCALHOST_ONLY"]
+# Humble always checks the type and range of a message's fields; later releases only if asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
 
 def pytest_runtest_setup(item):
