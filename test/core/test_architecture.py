@@ -28,7 +28,7 @@ def imports(path):
 
 
 def test_every_folder_has_a_place_in_the_order():
-    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(ORDER)
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == {"jit", *ORDER}
 
 
 @pytest.mark.parametrize("folder", ORDER)

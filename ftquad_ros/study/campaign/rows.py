@@ -7,7 +7,7 @@ from typing import Any
 
 from ftquad_ros.errors import MachineryError, printable
 from ftquad_ros.flight.loop import summary_only
-from ftquad_ros.jit import core_digest
+from ftquad_ros.jit.fingerprint import core_digest
 from ftquad_ros.study.campaign.campaign import Campaign, cell_text
 
 # wall_time is left out, so that a campaign gives the same bytes wherever it runs.

@@ -9,7 +9,7 @@ from typing import Any
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.loop import Flying
-from ftquad_ros.jit import core_digest
+from ftquad_ros.jit.fingerprint import core_digest
 from ftquad_ros.study.campaign.campaign import Campaign
 from ftquad_ros.study.campaign.engines import cluster_engine, local_engine
 from ftquad_ros.study.campaign.folder import open_runs
