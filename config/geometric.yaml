@@ -12,3 +12,6 @@
         rate: [0.13, 0.13, 0.005]     # N m s/rad
       force_rate: velocity            # Ḟ = jerk − k_p e_v
       motor_lead: 1.0                 # off, as in the paper
+      max_tilt_deg: 60.0
+      min_lift: 0.2                   # of the weight
+      limit_force: true

@@ -11,3 +11,4 @@
     vehicle.motor_time_constant: 0.0327
     trajectory.ramp_time: 1.12
     controller.force_rate: zero
+    controller.limit_force: false

@@ -30,6 +30,7 @@ class Autopilot(NamedTuple):
     trajectory: Trajectory
     rate: float
     gyro_range: float
+    landing_time: float
 
 
 class Memory(NamedTuple):
@@ -93,13 +94,15 @@ def autopilot_step(
     planner: Planner | None,
 ) -> tuple[Four, Memory]:
     """The rotor speeds to command, and the memory for the next step."""
-    controller, vehicle, path, rate, gyro_range = pilot
+    controller, vehicle, path, rate, gyro_range, landing_time = pilot
     believed, detour, fallbacks = announced, memory.detour, memory.fallbacks
     estimating = controller.fault_source == FaultSource.ESTIMATED
     if estimator is not None and estimating:
         believed = _estimated(pilot, estimator, seen, memory.believed)
     if min(believed[0], believed[1], believed[2], believed[3]) < 1.0:
         detour = _after_fault(pilot, detour, reference, time)
+    if time + 1.5 / rate >= landing_time and detour.start_time == math.inf:
+        detour = stop(reference, time, path.speed, True)  # or it would hover just above the ground
     if memory.motors_cut or (detour.landing and seen.odometry.position.z <= TOUCHDOWN_HEIGHT):
         return STOPPED, Memory(believed, detour, True, fallbacks)
 

@@ -1,5 +1,6 @@
 """The geometric fault-tolerant controller of Yeom, Li and Loianno."""
 
+import math
 from typing import NamedTuple
 
 from ftquad_ros.control.allocation import allocate
@@ -46,6 +47,17 @@ def desired_force(gains: Gains, e_p: Vec3, e_v: Vec3, acceleration: Vec3) -> Vec
     """F = −k_p e_p − k_v e_v + p̈_d + g e₃, per unit mass: eq. (8)."""
     feedback = add(times(gains.position, e_p), times(gains.velocity, e_v))
     return sub(Vec3(acceleration.x, acceleration.y, acceleration.z + GRAVITY), feedback)
+
+
+@kernel
+def limited_force(controller: Controller, force: Vec3) -> Vec3:
+    """F, never downward and within the greatest tilt. Height comes first. The paper has no such."""
+    up = max(force.z, controller.min_lift * GRAVITY)
+    across = math.sqrt(force.x * force.x + force.y * force.y)
+    if across > up * math.radians(controller.max_tilt_deg):  # a bound on the tangent, and cheaper
+        share = min(up * math.tan(math.radians(controller.max_tilt_deg)) / across, 1.0)
+        return Vec3(share * force.x, share * force.y, up)
+    return Vec3(force.x, force.y, up)
 
 
 @kernel
@@ -107,11 +119,12 @@ def geometric_command(
     rotation = to_rotation(odometry.quat_wxyz)
     e_p = sub(odometry.position, reference.position)
     e_v = sub(to_world(rotation, odometry.velocity_body), reference.velocity)
-    force = desired_force(controller.gains, e_p, e_v, reference.acceleration)
+    free = desired_force(controller.gains, e_p, e_v, reference.acceleration)
+    force = limited_force(controller, free) if controller.limit_force else free
     lift = dot(force, rotation.b3)
     # The acceleration error that the commanded thrust would leave, with no drag.
     e_a = sub(add_scaled(Vec3(0.0, 0.0, -GRAVITY), lift, rotation.b3), reference.acceleration)
-    force_rate = desired_force_rate(controller, e_v, e_a, reference.jerk)
+    force_rate = desired_force_rate(controller, e_v, e_a, reference.jerk) if force == free else ZERO
     desired = desired_attitude(force, force_rate, rotation)
     actual = Attitude(rotation, seen.imu.gyro)  # the odometry may be late, and the gyro never is
     wrench = Wrench(vehicle.mass * lift, moment(controller, vehicle.inertia, actual, desired))

@@ -76,6 +76,9 @@ class Controller(NamedTuple):
     gains: Gains
     force_rate: ForceRate
     motor_lead: float
+    max_tilt_deg: float
+    min_lift: float
+    limit_force: bool
     fault_source: FaultSource
     announcement_delay: float
     on_fault: OnFault

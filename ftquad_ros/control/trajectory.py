@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add, add_scaled, norm, scale, sub
-from ftquad_ros.jit import kernel
+from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.sensors import read_vec3
+
+ON_GROUND = 0.005  # m; a path this low asks for a touchdown
 
 
 class Shape(IntEnum):
@@ -150,3 +152,18 @@ def end_time(path: Trajectory) -> float:
         legs = np.linalg.norm(np.diff(path.waypoints, axis=0), axis=1)
         return path.start_time + float(np.sum(legs / path.speed + path.ramp_time))
     return path.start_time + path.laps * path.lap_time + path.ramp_time
+
+
+@big_kernel
+def touches_ground(path: Trajectory, time: float) -> bool:
+    """Whether the path is on the ground within 2 s of `time`, as a vehicle may lead or trail it."""
+    lowest = math.inf
+    for tenth in range(-20, 21):
+        lowest = min(lowest, planned(path, time + 0.1 * tenth).position.z)
+    return lowest <= ON_GROUND
+
+
+def landing_time(path: Trajectory) -> float:
+    """When a path that ends on the ground gets there, and otherwise never."""
+    end = end_time(path)
+    return end if end < math.inf and planned(path, end).position.z <= ON_GROUND else math.inf

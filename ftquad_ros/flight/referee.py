@@ -4,26 +4,36 @@ import math
 from typing import NamedTuple
 
 from ftquad_ros.control.autopilot import Memory
-from ftquad_ros.control.trajectory import Reference
+from ftquad_ros.control.trajectory import Reference, Trajectory, touches_ground
+from ftquad_ros.flight.grip import (
+    LANDING_SPEED,
+    NO_GRIP,
+    Grip,
+    is_doomed,
+    is_running_away,
+    is_tumbling,
+    tracked,
+)
 from ftquad_ros.flight.score import NO_SCORE, Score, scored
 from ftquad_ros.geometry.rotations import thrust_axis
-from ftquad_ros.geometry.vectors import dot, norm, sub
+from ftquad_ros.geometry.vectors import norm
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.dynamics import Body, is_sound
 from ftquad_ros.model.faults import Health
 from ftquad_ros.model.hover import can_hover
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.model.world import State, World, advance
 
-# A touchdown beyond either of these is a crash.
-LANDING_SPEED = 1.0  # m/s
-LANDING_TILT_DEG = 30.0
+LANDING_TILT_DEG = 30.0  # a touchdown with more is a crash
+LIFT_OFF = 0.05  # m
 # A landing that has not touched down this long after its slow part began is given up.
 LANDING_TIME = 60.0  # s
 SETTLING_TIME = 2.0  # s, after a detour arrives
 
 # Plain numbers, since they pass in and out of compiled code at no cost.
 FLYING, COMPLETED, LANDED, HIT_GROUND, TOO_FAR, UNSTABLE = range(6)
+# For a flight whose time is up, but which is not under control.
+DOOMED, GROUNDED, TUMBLING, RUNNING_AWAY = range(6, 10)
 
 
 class Rules(NamedTuple):
@@ -31,24 +41,19 @@ class Rules(NamedTuple):
     end_time: float
     end_is_fixed: bool  # by sim.duration; otherwise a detour may put it off
     max_error: float
+    path: Trajectory
 
 
 class Standing(NamedTuple):
     verdict: int
     score: Score
+    grip: Grip
     airborne: bool  # a flight that starts on the ground may rest there until it takes off
     touchdown_speed: float  # negative until there is a touchdown
 
 
 def first_standing(state: State) -> Standing:
-    return Standing(FLYING, NO_SCORE, not state.on_ground, -1.0)
-
-
-@kernel
-def _sane(body: Body) -> bool:
-    """False for NaN too."""
-    size = dot(body.velocity, body.velocity) + dot(body.rate_body, body.rate_body)
-    return size < 1e12 and abs(body.quat_wxyz.w) < 2.0
+    return Standing(FLYING, NO_SCORE, NO_GRIP, not state.on_ground, -1.0)
 
 
 @kernel
@@ -63,6 +68,12 @@ def _time_is_up(rules: Rules, memory: Memory, time: float) -> bool:
     if not rules.end_is_fixed and detour.start_time < math.inf:
         end = max(end, detour.arrival_time + (LANDING_TIME if detour.landing else SETTLING_TIME))
     return time >= end - 1e-9
+
+
+@kernel
+def _meant_to_touch(rules: Rules, memory: Memory, time: float) -> bool:
+    on_path = memory.detour.start_time == math.inf
+    return memory.detour.landing or (on_path and touches_ground(rules.path, time))
 
 
 @kernel
@@ -83,21 +94,29 @@ def take_step(
         standing.score, rules.lap, time, body, reference.position, truth, memory.believed
     )
     after = advance(world, state, health, command)
-    error = sub(body.position, reference.position)
+    grip = tracked(standing.grip, time, world.rate, body, reference.position)
     landing = memory.detour.landing
     verdict, touchdown = FLYING, standing.touchdown_speed
     contact = after.on_ground and not state.on_ground and standing.airborne
     if contact:
         touchdown = max(touchdown, norm(body.velocity))
-    if not _sane(after.body):
+    airborne = standing.airborne or after.body.position.z > LIFT_OFF
+    if not is_sound(world.vehicle, after.body, 1.0 / world.rate):
         verdict, after = UNSTABLE, state
-    elif contact and not (landing and _gentle(body)):
+    elif contact and not (_gentle(body) and _meant_to_touch(rules, memory, time)):
         verdict = HIT_GROUND
     elif state.on_ground and landing and (memory.motors_cut or reference.position.z < -0.5):
-        verdict = LANDED
-    elif dot(error, error) > rules.max_error * rules.max_error and can_hover(world.vehicle, truth):
+        verdict = LANDED if airborne else GROUNDED
+    elif grip.distance > rules.max_error + grip.closest and can_hover(world.vehicle, truth):
         verdict = TOO_FAR  # one that cannot hover is left to fall, and ends as a crash
-    elif _time_is_up(rules, memory, after.step / world.rate):
-        verdict = COMPLETED
-    airborne = standing.airborne or after.body.position.z > 0.05
-    return after, Standing(verdict, score, airborne, touchdown)
+    elif not _time_is_up(rules, memory, after.step / world.rate):
+        verdict = FLYING
+    elif after.on_ground:
+        verdict = LANDED if airborne and _meant_to_touch(rules, memory, time) else GROUNDED
+    elif is_doomed(world.vehicle, truth, after.body):
+        verdict = DOOMED
+    elif is_tumbling(grip, time):
+        verdict = TUMBLING
+    else:
+        verdict = RUNNING_AWAY if is_running_away(grip) else COMPLETED
+    return after, Standing(verdict, score, grip, airborne, touchdown)

@@ -10,7 +10,7 @@ from ftquad_ros.control.autopilot import Autopilot
 from ftquad_ros.control.estimator import Filter, new_filter
 from ftquad_ros.control.predictive.planner import Planner, new_planner
 from ftquad_ros.control.settings import ControllerType, FaultSource
-from ftquad_ros.control.trajectory import Shape, end_time, planned
+from ftquad_ros.control.trajectory import Shape, end_time, landing_time, planned
 from ftquad_ros.flight.referee import Rules
 from ftquad_ros.geometry.rotations import Quat, normalized
 from ftquad_ros.geometry.vectors import ZERO, Vec3
@@ -60,7 +60,7 @@ def rules_of(scenario: Scenario, endless_hover: bool = False) -> Rules:
     fixed = scenario.sim.duration is not None
     endless = endless_hover and not fixed and scenario.trajectory.type == Shape.HOVER
     end = math.inf if endless else scenario.duration
-    return Rules(lap_of(scenario), end, fixed, scenario.sim.max_error)
+    return Rules(lap_of(scenario), end, fixed, scenario.sim.max_error, scenario.trajectory)
 
 
 def news_delay_of(scenario: Scenario) -> float:
@@ -71,7 +71,10 @@ def news_delay_of(scenario: Scenario) -> float:
 
 def autopilot_of(scenario: Scenario) -> Autopilot:
     rate, gyro_range = scenario.sim.rate, scenario.sensors.gyro_range
-    return Autopilot(scenario.controller, scenario.vehicle, scenario.trajectory, rate, gyro_range)
+    path = scenario.trajectory
+    return Autopilot(
+        scenario.controller, scenario.vehicle, path, rate, gyro_range, landing_time(path)
+    )
 
 
 def workspaces_of(scenario: Scenario) -> tuple[Filter | None, Planner | None]:

@@ -127,6 +127,7 @@ def summarize(
         referee.COMPLETED: Outcome.COMPLETED,
         referee.LANDED: Outcome.LANDED,
         referee.HIT_GROUND: Outcome.CRASHED,
+        referee.DOOMED: Outcome.CRASHED,
     }.get(standing.verdict, Outcome.DIVERGED)
     return dataclasses.replace(
         summary_of_score(standing.score, outcome, world.rate),
@@ -141,9 +142,17 @@ def _reason(world: World, standing: referee.Standing) -> str:
     time = standing.score.whole.samples / world.rate
     if standing.verdict == referee.UNSTABLE:
         return f"the integration blew up at {time:.2f} s; raise sim.rate or check the vehicle"
-    what = f"passed sim.max_error at {time:.2f} s"
+    grounded = "was still on the ground" if standing.airborne else "had not left the ground"
+    what = {
+        referee.TOO_FAR: "passed sim.max_error",
+        referee.HIT_GROUND: "hit the ground",
+        referee.DOOMED: "was falling with no way back",
+        referee.GROUNDED: grounded,
+        referee.TUMBLING: "was tumbling",
+        referee.RUNNING_AWAY: f"was leaving the reference's height at {standing.grip.receding:.1f} m/s",
+    }[standing.verdict] + f" at {time:.2f} s"
     if standing.verdict == referee.HIT_GROUND:
-        what = f"hit the ground at {time:.2f} s, at {standing.touchdown_speed:.1f} m/s"
+        what += f", at {standing.touchdown_speed:.1f} m/s"
     truth = health_at(world.schedule, time).effectiveness
     why = why_no_hover(world.vehicle, truth)
     if not why and min(truth) < 1.0 == min(standing.score.watch.believed):

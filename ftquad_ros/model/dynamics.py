@@ -4,9 +4,11 @@ import math
 from typing import NamedTuple
 
 from ftquad_ros.geometry.rotations import Quat, normalized, quat_rate, thrust_axis
-from ftquad_ros.geometry.vectors import Vec3, add_scaled, cross, scale, sub, times
+from ftquad_ros.geometry.vectors import Vec3, add_scaled, cross, dot, scale, sub, times
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench, blend, rotor_thrusts, wrench_of
+
+MOST_SUBSTEPS = 200
 
 
 class Body(NamedTuple):
@@ -79,6 +81,16 @@ def lagged(vehicle: Vehicle, now: Four, command: Four, dt: float) -> tuple[Four,
 
 
 @kernel
+def substeps(vehicle: Vehicle, body: Body, dt: float) -> float:
+    """How many RK4 steps `dt` needs, so that none outlasts the body's fastest motion."""
+    j, rate = vehicle.inertia, body.rate_body
+    least, most = min(j.x, j.y, j.z), max(j.x, j.y, j.z)
+    turning = (abs(rate.x) + abs(rate.y) + abs(rate.z)) * max(most - least, least)
+    fastest = max(turning, vehicle.rotational_drag) / least
+    return dt * max(fastest, vehicle.translational_drag / vehicle.mass)
+
+
+@kernel
 def step(
     vehicle: Vehicle,
     body: Body,
@@ -88,11 +100,26 @@ def step(
     wind: Vec3,
     dt: float,
 ) -> tuple[Body, Four]:
-    """The body and the rotor speeds after `dt` of free flight, with the command held."""
-    start, middle, end = lagged(vehicle, speeds, command, dt)
-    wrenches = (
-        wrench_of(vehicle, rotor_thrusts(vehicle, start, effectiveness)),
-        wrench_of(vehicle, rotor_thrusts(vehicle, middle, effectiveness)),
-        wrench_of(vehicle, rotor_thrusts(vehicle, end, effectiveness)),
-    )
-    return rk4(vehicle, body, wrenches, wind, dt), end
+    """The body and the rotor speeds after `dt` of free flight, with the command held.
+
+    The body is NaN if it moves too fast to follow.
+    """
+    needed = substeps(vehicle, body, dt)
+    count = math.ceil(max(needed, 1.0)) if needed <= MOST_SUBSTEPS else 1
+    span = dt / count if needed <= MOST_SUBSTEPS else math.nan
+    for _ in range(count):
+        start, middle, speeds = lagged(vehicle, speeds, command, span)
+        wrenches = (
+            wrench_of(vehicle, rotor_thrusts(vehicle, start, effectiveness)),
+            wrench_of(vehicle, rotor_thrusts(vehicle, middle, effectiveness)),
+            wrench_of(vehicle, rotor_thrusts(vehicle, speeds, effectiveness)),
+        )
+        body = rk4(vehicle, body, wrenches, wind, span)
+    return body, speeds
+
+
+@kernel
+def is_sound(vehicle: Vehicle, body: Body, dt: float) -> bool:
+    """Whether the integrator can go on from here. False for NaN too."""
+    finite = dot(body.velocity, body.velocity) < 1e12 and abs(body.quat_wxyz.w) < 2.0
+    return finite and substeps(vehicle, body, dt) <= MOST_SUBSTEPS

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.dynamics import Body, specific_force, step
+from ftquad_ros.model.dynamics import Body, is_sound, specific_force, step
 from ftquad_ros.model.faults import Health, Schedule, obeyed
 from ftquad_ros.model.sensors import Measurement, Sensors, delayed, read_imu, read_odometry
 from ftquad_ros.model.vehicle import GRAVITY, STOPPED, Four, Vehicle, rotor_thrusts, within_limits
@@ -66,7 +66,8 @@ def advance(world: World, state: State, health: Health, command: Four) -> State:
         wind,
         1.0 / world.rate,
     )
-    on_ground = body.position.z <= 0.0
+    # A step that blew up may end anywhere, and the ground must not hide that.
+    on_ground = body.position.z <= 0.0 and is_sound(world.vehicle, body, 1.0 / world.rate)
     if on_ground:
         place = Vec3(state.body.position.x, state.body.position.y, 0.0)
         body = Body(place, ZERO, state.body.quat_wxyz, ZERO)

@@ -3,19 +3,28 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ftquad_ros.control.settings import ControllerType, FaultSource
+from ftquad_ros.control.stability import unstable_loops
 from ftquad_ros.control.trajectory import Shape
-from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.faults import health_at, schedule_of
 from ftquad_ros.model.hover import hover_spin, why_no_hover
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, with_error
 from ftquad_ros.scenario.scenario import Scenario
 
+_IDLE_SHARE = 0.02  # of the weight
+
 
 def warnings_of(scenario: Scenario) -> list[str]:
-    checks = (_late_faults, _lift_and_spin, _rpm, _unstable_gains, _underground, _noise)
+    checks = (
+        _late_faults,
+        _lift_and_spin,
+        _rpm,
+        _drag,
+        _idle,
+        _unstable_gains,
+        _underground,
+        _noise,
+    )
     return list(dict.fromkeys(text for check in checks for text in check(scenario)))
 
 
@@ -57,38 +66,39 @@ def _rpm(scenario: Scenario) -> Iterator[str]:
         )
 
 
-def _unstable_gains(scenario: Scenario) -> Iterator[str]:
-    controller, vehicle, rate = scenario.controller, scenario.vehicle, scenario.sim.rate
-    if controller.type != ControllerType.GEOMETRIC:
-        return
-    gains, lag = controller.gains, vehicle.motor_time_constant
-    loops = [
-        ("attitude and rate", gains.attitude, gains.rate, vehicle.inertia, vehicle.rotational_drag)
-    ]
-    loops += [("position and velocity", gains.position, gains.velocity, Vec3(1.0, 1.0, 1.0), 0.0)]
-    for names, stiffness, damping, inertia, drag in loops:
-        axes = [
-            axis
-            for axis, k, c, j in zip("xyz", stiffness, damping, inertia, strict=True)
-            if _growth(k / j, c / j, drag / j, lag, controller.motor_lead, 1.0 / rate) > 1.0 + 1e-9
-        ]
-        if axes:
+def _drag(scenario: Scenario) -> Iterator[str]:
+    """Drags are seldom published, and so are often left as another vehicle's."""
+    vehicle = scenario.vehicle
+    if vehicle.rotational_drag > 50.0 * min(vehicle.inertia):
+        yield (
+            "vehicle.rotational_drag is implausible for this inertia: it would stop a roll in "
+            f"{1000 * min(vehicle.inertia) / vehicle.rotational_drag:.2g} ms"
+        )
+    if vehicle.translational_drag > 4.0 * vehicle.mass:
+        yield (
+            "vehicle.translational_drag is implausible for this mass: the vehicle would fall at "
+            f"{vehicle.mass * GRAVITY / vehicle.translational_drag:.2g} m/s at most"
+        )
+
+
+def _idle(scenario: Scenario) -> Iterator[str]:
+    vehicle, schedule = scenario.vehicle, schedule_of(scenario.faults)
+    share = vehicle.thrust_coefficient * vehicle.rotor_speed_min**2 / (vehicle.mass * GRAVITY)
+    for fault in scenario.faults[:20] if share > _IDLE_SHARE else ():
+        eta = health_at(schedule, fault.time + fault.ramp_time).effectiveness
+        if any(share * eta[rotor ^ 1] > _IDLE_SHARE and eta[rotor] < share for rotor in range(4)):
             yield (
-                f"the {names} gains are unstable in {', '.join(axes)} at sim.rate {rate:g} Hz"
-                + f" with {lag:g} s of motor lag" * (lag > 0.0)
+                f"after faults.{fault.name} the rotor opposite the lost one must all but stop, and "
+                f"at vehicle.rotor_speed_min it lifts {share:.0%} of the weight, which tips the "
+                "vehicle"
             )
 
 
-def _growth(k: float, c: float, drag: float, lag: float, lead: float, dt: float) -> float:
-    """The growth per step of one axis in a hover: a double integrator behind a lagging motor."""
-    left = math.exp(-dt / lag) if lag else 0.0
-    # What the motor's distance from its command adds to the rate and to the angle over a step.
-    to_rate = lag * (1.0 - left)
-    to_angle = lag * (dt - to_rate)
-    free = np.array([[1.0, dt, to_angle], [0.0, math.exp(-drag * dt), to_rate], [0.0, 0.0, left]])
-    driven = np.array([0.5 * dt * dt - to_angle, dt - to_rate, 1.0 - left])
-    law = np.array([-lead * k, -lead * c, 1.0 - lead])
-    return float(max(abs(np.linalg.eigvals(free + np.outer(driven, law)))))
+def _unstable_gains(scenario: Scenario) -> Iterator[str]:
+    if scenario.controller.type == ControllerType.GEOMETRIC:
+        rate = scenario.sim.rate
+        latency = round(scenario.sensors.latency * rate) / rate
+        yield from unstable_loops(scenario.controller, scenario.vehicle, rate, latency)
 
 
 def _underground(scenario: Scenario) -> Iterator[str]:
@@ -98,7 +108,8 @@ def _underground(scenario: Scenario) -> Iterator[str]:
         lowest = float(path.waypoints[:, 2].min())
     elif len(path.waypoints):
         yield "trajectory.waypoints is not used, since trajectory.type is not waypoints"
-    if lowest <= 0.0:
+    # The vehicle stops at each waypoint, so one on the ground is a takeoff or a landing.
+    if lowest < 0.0 or (lowest == 0.0 and path.type != Shape.WAYPOINTS):
         yield f"the reference goes down to z = {lowest:g} m, on or below the ground"
 
 

@@ -77,7 +77,8 @@ def _overrides(base: Scenario, logs: Sequence[float]) -> dict[str, Any]:
     """To three digits, so that the layer which is written is the one that was scored."""
     values = {u: float(f"{math.exp(x):.3g}") for u, x in zip(UNKNOWNS, logs, strict=True)}
     return overrides_for(base, values) | {
-        "controller.force_rate": base.values["controller.force_rate"]
+        "controller.force_rate": base.values["controller.force_rate"],
+        "controller.limit_force": False,  # the paper has no limits
     }
 
 

@@ -17,6 +17,8 @@ def test_the_papers_scenarios_draw_no_warning(name):
         ({"vehicle.rotor_speed_max": 16400}, "looks like rpm"),
         ({"sim.rate": 100}, "unstable in x, y at sim.rate 100"),
         ({"trajectory.center": [0, 0, 0.2]}, "below the ground"),
+        ({"vehicle.rotor_speed_min": 576}, "lifts 8% of the weight"),
+        ({"vehicle.translational_drag": 2}, "implausible for this mass"),
         ({"sensors.gyro_range": 10}, "will spin at 12 rad/s, past sensors.gyro_range"),
     ],
 )
@@ -31,3 +33,12 @@ def test_the_warning_of_unstable_gains_agrees_with_the_flight(rate):
     scenario = load_scenario("hover", overrides=nudge)
     shaking = abs(fly(scenario).log.angular_velocity[-20:, :2]).max() > 0.01
     assert bool(warnings_of(scenario)) == shaking == (rate == 105)
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("latency", [0.1, 0.15])
+def test_the_warning_counts_latency_and_agrees_with_the_flight(latency):
+    nudge = {"sensors.latency": latency, "initial.velocity": [0.01, 0.01, 0.01]}
+    scenario = load_scenario("hover", overrides=nudge)
+    grew = fly(scenario).summary.max_error > 0.1
+    assert bool(warnings_of(scenario)) == grew == (latency == 0.15)
