@@ -149,7 +149,7 @@ def _reason(world: World, standing: referee.Standing) -> str:
         referee.DOOMED: "was falling with no way back",
         referee.GROUNDED: grounded,
         referee.TUMBLING: "was tumbling",
-        referee.RUNNING_AWAY: f"was leaving the reference's height at {standing.grip.receding:.1f} m/s",
+        referee.RUNNING_AWAY: f"was leaving its height at {standing.grip.receding:.1f} m/s",
     }[standing.verdict] + f" at {time:.2f} s"
     if standing.verdict == referee.HIT_GROUND:
         what += f", at {standing.touchdown_speed:.1f} m/s"

@@ -37,7 +37,7 @@ def ending_of(scenario: Scenario | None, log: Log, period: float) -> Ending:
     if not finished:
         return Ending(Outcome.INTERRUPTED, "the data stop before the planned end")
     if grounded:
-        return Ending(Outcome.CRASHED, "never left the ground")
+        return Ending(Outcome.DIVERGED, "had not left the ground")
     if no_hover:
         return Ending(Outcome.CRASHED, f"falling at {end:.2f} s: {no_hover}")
     asked = np.nan_to_num(_rates(log.time[-2:], log.reference[-2:])[-1, 2])

@@ -86,8 +86,8 @@ def substeps(vehicle: Vehicle, body: Body, dt: float) -> float:
     j, rate = vehicle.inertia, body.rate_body
     least, most = min(j.x, j.y, j.z), max(j.x, j.y, j.z)
     turning = (abs(rate.x) + abs(rate.y) + abs(rate.z)) * max(most - least, least)
-    fastest = max(turning, vehicle.rotational_drag) / least
-    return dt * max(fastest, vehicle.translational_drag / vehicle.mass)
+    damping = max(vehicle.rotational_drag / least, vehicle.translational_drag / vehicle.mass)
+    return dt * max(turning / least, 2.0 * damping)
 
 
 @kernel
