@@ -7,11 +7,11 @@ import sys
 import time
 
 import numpy as np
+from ftquad_ros.flight.simulation import Simulation
 from monte_carlo import ANY_LOSS, SEED, Row, column, ended, flown, share, show
 
 from ftquad_ros import load_scenario
 from ftquad_ros.flight.pilot import Pilot
-from ftquad_ros.flight.simulation import Simulation
 
 TYPES = ["geometric", "predictive"]
 BOTH = {"controller.type": TYPES}

@@ -1,5 +1,6 @@
 """The two ways in which a command fails, and the exit statuses."""
 
+import traceback
 from enum import IntEnum
 
 
@@ -26,3 +27,22 @@ class MachineryError(RuntimeError):
 def printable(text: object) -> str:
     """`text` with control characters spelt out, so that a file cannot drive a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def blame(error: Exception, where: str) -> None:
+    """Marks an exception as the user's own code's. It keeps its type, for a caller to catch."""
+    vars(error)["ftquad_blame"] = where
+    vars(error).setdefault("__notes__", []).append(f"This was {where}.")
+
+
+def blamed(error: BaseException) -> str | None:
+    """The user's own frames and where the flight was, for an exception that `blame` has marked."""
+    if not (where := vars(error).get("ftquad_blame")):
+        return None
+    frame, theirs = error.__traceback__, None
+    while frame:  # theirs begin below the last of our functions that assigns blame
+        if frame.tb_frame.f_globals.get("blame") is blame:
+            theirs = frame.tb_next
+        frame = frame.tb_next
+    lines = traceback.format_exception(type(error), error, theirs)
+    return "".join([f"{where}:\n", *(line for line in lines if where not in line)]).rstrip()

@@ -5,9 +5,9 @@ import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ftquad_ros.autopilot.controllers.geometric.settings import ForceRate
 from ftquad_ros.cli.common import count
 from ftquad_ros.cli.progress import progress_bar
-from ftquad_ros.control.settings import ForceRate
 from ftquad_ros.errors import InputError, Status
 from ftquad_ros.flight.folders import check_writable, write_whole
 from ftquad_ros.report.paper_tables import agreement_text

@@ -22,6 +22,12 @@ def add_scenario(parser: ArgumentParser, required: bool = True) -> None:
     )
 
 
+def add_controller(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--controller", metavar="FILE.py:Class", help="fly a controller of your own"
+    )
+
+
 def count(least: int) -> Callable[[str], int]:
     """An argparse type for a whole number of at least `least`."""
 
@@ -38,9 +44,9 @@ def add_out(parser: ArgumentParser, text: str) -> None:
     parser.add_argument("--force", action="store_true", help="replace the results already in DIR")
 
 
-def scenario_of(words: Iterable[str]) -> Scenario:
+def scenario_of(words: Iterable[str], controller: str | None = None) -> Scenario:
     configs, overrides = split_words(words)
-    scenario = load_scenario(*configs, overrides=overrides)
+    scenario = load_scenario(*configs, overrides=overrides, controller=controller)
     for warning in warnings_of(scenario):
         logging.getLogger(__name__).warning(warning)
     return scenario

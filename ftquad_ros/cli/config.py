@@ -2,21 +2,22 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ftquad_ros.cli.common import add_scenario, scenario_of
+from ftquad_ros.cli.common import add_controller, add_scenario, scenario_of
 from ftquad_ros.errors import Status
-from ftquad_ros.model.vehicle import with_error
 from ftquad_ros.report.terminal import aligned, hover_lines
 from ftquad_ros.scenario.shipped import share, shipped
 from ftquad_ros.study.campaign.file import FOLDER
+from ftquad_ros.world.model_error import with_error
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser, required=False)
+    add_controller(parser)
 
 
 def main(args: Namespace) -> Status:
-    if args.words:
-        scenario = scenario_of(args.words)
+    if args.words or args.controller:
+        scenario = scenario_of(args.words, args.controller)
         print(scenario.to_yaml())
         print(
             "\n".join(

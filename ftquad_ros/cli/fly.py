@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ftquad_ros.cli import interrupts
-from ftquad_ros.cli.common import add_out, add_scenario, scenario_of, show
+from ftquad_ros.cli.common import add_controller, add_out, add_scenario, scenario_of, show
 from ftquad_ros.errors import MachineryError, Status
 from ftquad_ros.flight.folders import check_new_folder, staged_folder
 from ftquad_ros.flight.loop import Flight, Flying
@@ -14,15 +14,15 @@ from ftquad_ros.flight.store import save_flight
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
+    add_controller(parser)
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     add_out(parser, "write summary.json, scenario.yaml, log.csv and report.html here")
 
 
 def main(args: Namespace) -> Status:
-    scenario = scenario_of(args.words)
+    scenario = scenario_of(args.words, args.controller)
     out = check_new_folder(Path(args.out), force=args.force) if args.out else None
-    flying = Flying(scenario, None, log=out is not None)
-    flying.prepare()
+    flying = Flying(scenario, log=out is not None)
     with interrupts.deferred() as stopped:
         flight = flying.flight(stopped)
         if out:

@@ -8,7 +8,7 @@ import sys
 
 from ftquad_ros import __version__
 from ftquad_ros.cli import interrupts
-from ftquad_ros.errors import InputError, MachineryError, Status
+from ftquad_ros.errors import InputError, MachineryError, Status, blamed
 
 COMMANDS = {
     "run": "Fly a scenario as ROS 2 nodes",
@@ -59,7 +59,12 @@ def main(argv: list[str] | None = None) -> int:
     except BrokenPipeError:  # as in `ftquad config one_rotor | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.OK
-    except (InputError, MachineryError, OSError) as error:
+    except Exception as error:
+        if theirs := blamed(error):
+            print(f"error: {theirs}", file=sys.stderr)
+            return Status.BAD_INPUT
+        if not isinstance(error, InputError | MachineryError | OSError):
+            raise
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
         return getattr(error, "status", Status.MACHINERY)

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ftquad_ros.geometry.arrays import Array, write_row
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.sensors import Imu, write_row
+from ftquad_ros.model.readings import Imu
 from ftquad_ros.model.vehicle import Four
-from ftquad_ros.model.world import State
-
-Array = NDArray[np.float64]
+from ftquad_ros.world.world import State
 
 _PARTS = {
     "time": "",

@@ -1,31 +1,31 @@
-"""A whole flight in one process: the autopilot's step and the world's step, in turn."""
+"""Whole flights in one process: one with its log, or a block of them side by side."""
 
 import logging
-import math
 import time as clock
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ftquad_ros.control.autopilot import FRESH, Autopilot, Memory, autopilot_step
-from ftquad_ros.control.detour import reference_at
-from ftquad_ros.control.estimator import Filter
-from ftquad_ros.control.predictive.planner import Planner
-from ftquad_ros.control.settings import ControllerType
-from ftquad_ros.errors import InputError
-from ftquad_ros.flight.custom import CustomController, adapted
-from ftquad_ros.flight.log import COLUMNS, Array, Log, log_step
-from ftquad_ros.flight.referee import FLYING, Rules, Standing, first_standing, take_step
-from ftquad_ros.flight.setup import autopilot_of, news_delay_of, rules_of, workspaces_of, world_of
-from ftquad_ros.flight.summary import Summary, summarize
-from ftquad_ros.jit import can_compile, compiled
-from ftquad_ros.model.faults import health_at
-from ftquad_ros.model.world import State, World, sense
+from ftquad_ros.autopilot.assembly import stages_of
+from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.autopilot.controllers.door import Controller, controller_for
+from ftquad_ros.flight.log import Log
+from ftquad_ros.flight.referee import FLYING
+from ftquad_ros.flight.setup import Setup, summary_in
+from ftquad_ros.flight.stages import LOG, REFEREE, SENSORS
+from ftquad_ros.flight.summary import Summary
+from ftquad_ros.jit import can_compile
+from ftquad_ros.pipeline.board import LANES
+from ftquad_ros.pipeline.pipelines import pipeline_of
+from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.scenario.scenario import MAX_STEPS, Scenario
+from ftquad_ros.world.noise import MOST_STEPS
 
 _LONG = 100_000  # steps
+_STRETCH_TIME = 0.02  # s
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,103 +35,88 @@ class Flight:
     log: Log
 
 
-def _fly_until(
-    last_step: int,
-    world: World,
-    rules: Rules,
-    news_delay: float,
-    pilot: Autopilot,
-    estimator: Filter | None,
-    planner: Planner | None,
-    state: State,
-    standing: Standing,
-    memory: Memory,
-    table: Array,
-    custom: Any,
-) -> tuple[State, Standing, Memory]:
-    while standing.verdict == FLYING and state.step < last_step:
-        time = state.step / world.rate
-        health = health_at(world.schedule, time)
-        news = health_at(world.schedule, time - news_delay).effectiveness
-        seen = sense(world, state, health)
-        reference = reference_at(pilot.trajectory, memory.detour, time)
-        if custom is None:
-            command, memory = autopilot_step(
-                pilot, memory, time, seen, reference, news, estimator, planner
-            )
-        else:
-            command, memory = custom(memory, time, seen, reference, news)
-        if table.shape[0] > 0:
-            truth, believed = health.effectiveness, memory.believed
-            log_step(table, time, state, reference.position, seen.imu, command, truth, believed)
-        state, standing = take_step(
-            world, rules, state, standing, health, reference, command, memory
-        )
-    return state, standing, memory
+def _stages(scenario: Scenario, controller: Controller, log: bool) -> list[Stage]:
+    if controller.stage.heavy and not can_compile():
+        _warn_once(f"without numba the {controller.name} controller runs far slower than real time")
+    return [SENSORS, *stages_of(scenario.briefing, controller.stage), *[LOG] * log, REFEREE]
 
 
-_fly_until_compiled = compiled(_fly_until)
+@cache
+def _warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning(text)
 
 
 class Flying:
-    """A flight under way, taken in stretches so that Ctrl-C is heard between them."""
+    """A flight, compiled or loaded and ready. It is flown in stretches, so that Ctrl-C is heard."""
 
-    def __init__(self, scenario: Scenario, controller: CustomController | None, log: bool) -> None:
-        if controller is None and scenario.controller.type == ControllerType.EXTERNAL:
-            raise InputError(
-                "controller.type is external: use `ftquad run` beside your own node, "
-                "or fly(scenario, controller=...) in Python"
-            )
+    def __init__(self, scenario: Scenario, log: bool, controller: Controller | None = None) -> None:
         self.scenario = scenario
-        self.world, self.state = world_of(scenario)
-        self.standing, self.memory = first_standing(self.state), FRESH
-        self.fixed = (
-            self.world,
-            rules_of(scenario),
-            news_delay_of(scenario),
-            autopilot_of(scenario),
-            *workspaces_of(scenario),
-        )
-        self.custom = None if controller is None else adapted(controller)
-        self.loop = _fly_until if self.custom else _fly_until_compiled
-        slow = (not can_compile()) + (scenario.controller.type != ControllerType.GEOMETRIC)
-        self.stretch = (20_000, 500, 5)[slow]
-        rows = math.ceil(scenario.duration * scenario.sim.rate) + 1
-        self.table = np.empty((rows if log else 0, len(COLUMNS)))
-        self.wall_time = 0.0
-
-    def prepare(self) -> None:
-        """Compiles, or loads what was compiled before."""
-        self._until(0)
-
-    def _until(self, last_step: int) -> None:
-        self.state, self.standing, self.memory = self.loop(
-            last_step, *self.fixed, self.state, self.standing, self.memory, self.table, self.custom
-        )
+        stages = _stages(scenario, controller or scenario.chosen_controller(), log)
+        self._setup = Setup(scenario, stages)
+        self._pipeline = pipeline_of(stages, self._setup.signals)
+        self._table = self._setup.signals.truth.table
+        self._steps, self._wall_time = 0, 0.0
 
     def run(self, stopped: Callable[[], bool] = bool) -> Summary:
         if not can_compile() and self.scenario.duration * self.scenario.sim.rate > _LONG:
             logging.getLogger(__name__).info("A long flight without numba; this will take a while.")
-        started = clock.perf_counter()
-        while self.standing.verdict == FLYING and self.state.step < MAX_STEPS and not stopped():
-            if 0 < len(self.table) == self.state.step:  # a landing has outlasted the plan
-                self.table = np.concatenate([self.table, np.empty_like(self.table)])
-            self._until(min(self.state.step + self.stretch, len(self.table) or MAX_STEPS))
-        self.wall_time += clock.perf_counter() - started
-        return summarize(self.world, self.standing, self.memory.fallbacks, self.wall_time)
+        pipeline, started, stretch = self._pipeline, clock.perf_counter(), 5
+        run = pipeline.runner("verdict")
+        while pipeline.get("verdict") == FLYING and self._steps < MAX_STEPS and not stopped():
+            if 0 < len(self._table) == self._steps:  # a landing has outlasted the plan
+                self._table = np.concatenate([self._table, np.empty_like(self._table)])
+                pipeline.set("table", self._table)
+            self._setup.refill(stretch)
+            before = clock.perf_counter()
+            self._steps += run(min(stretch, (len(self._table) or MAX_STEPS) - self._steps))
+            if clock.perf_counter() - before < _STRETCH_TIME:
+                stretch = min(4 * stretch, MOST_STEPS)
+        self._wall_time += clock.perf_counter() - started
+        return summary_in(pipeline, self._wall_time)
 
     def flight(self, stopped: Callable[[], bool] = bool) -> Flight:
         summary = self.run(stopped)
-        return Flight(self.scenario, summary, Log.of_table(self.table[: summary.steps]))
+        return Flight(self.scenario, summary, Log.of_table(self._table[: summary.steps]))
 
 
-def fly(scenario: Scenario, controller: CustomController | None = None) -> Flight:
-    """Flies `scenario` with no ROS. A `controller` of your own takes the built-in one's place."""
-    flying = Flying(scenario, controller, log=True)
-    flying.prepare()
-    return flying.flight()
+def fly(scenario: Scenario, controller: Any = None) -> Flight:
+    """Flies `scenario` with no ROS. A `controller` of your own takes the built-in one's place.
+
+    It is a class, `"FILE.py:Class"`, or an object that has `step(observation)`.
+    """
+    if controller is None:
+        return Flying(scenario, log=True).flight()
+    if isinstance(controller, str | type):
+        return fly(scenario.flown_by(registry.add(controller).name))
+    made = controller_for(registry.free_name(type(controller)), controller)
+    return Flying(scenario.flown_by(made.name), True, made).flight()
 
 
 def summary_only(scenario: Scenario) -> Summary:
     """The same flight with no log, for studies of many."""
-    return Flying(scenario, None, log=False).run()
+    return Flying(scenario, log=False).run()
+
+
+def fly_block(scenarios: Sequence[Scenario]) -> list[Summary]:
+    """Up to `LANES` flights with the same stages, side by side. Each is as it would be alone."""
+    stages, *others = (_stages(each, each.chosen_controller(), log=False) for each in scenarios)
+    if len(scenarios) > LANES or any(other != stages for other in others):
+        raise ValueError(f"expected at most {LANES} flights, all with the same stages")
+    flying = list(enumerate(Setup(scenario, stages) for scenario in scenarios))
+    pipeline = pipeline_of(stages, flying[0][1].signals)
+    for _, setup in flying[1:]:
+        pipeline.add(setup.signals)
+    run, summaries, started = pipeline.runner("verdict"), {}, clock.perf_counter()
+    while flying:
+        for _, setup in flying:
+            setup.refill(MOST_STEPS // 2)
+        run(MOST_STEPS // 2)
+        for lane in reversed(range(len(flying))):
+            if pipeline.get("verdict", lane) != FLYING:
+                summaries[flying[lane][0]] = summary_in(
+                    pipeline, clock.perf_counter() - started, lane
+                )
+                pipeline.remove(lane)
+                flying[lane] = flying[-1]
+                del flying[-1]
+    return [summaries[index] for index in range(len(scenarios))]

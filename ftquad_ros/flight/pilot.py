@@ -1,42 +1,145 @@
 """The autopilot's half of a flight, a step at a time, for when the simulator is elsewhere."""
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
-from ftquad_ros.control.autopilot import FRESH, autopilot_step
-from ftquad_ros.control.trajectory import Reference
-from ftquad_ros.flight.setup import autopilot_of, workspaces_of
-from ftquad_ros.geometry.rotations import IDENTITY
-from ftquad_ros.geometry.vectors import ZERO
-from ftquad_ros.jit import compiled
-from ftquad_ros.model.sensors import Imu, Measurement, Odometry
-from ftquad_ros.model.vehicle import HEALTHY, STOPPED, Four
-from ftquad_ros.scenario.scenario import Scenario
+import numpy as np
 
-_AT_REST = Measurement(Odometry(ZERO, IDENTITY, ZERO, ZERO), Imu(ZERO, ZERO), STOPPED)
+from ftquad_ros.autopilot.assembly import own_signals, readings_of, settings_for, stages_of
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers.door import Controller
+from ftquad_ros.autopilot.wires import NOT_MEASURED, Status, first_wires
+from ftquad_ros.errors import InputError
+from ftquad_ros.geometry.arrays import Array
+from ftquad_ros.geometry.rotations import Quat, normalized
+from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.model.readings import Fix, Imu
+from ftquad_ros.model.vehicle import STOPPED, Four
+from ftquad_ros.paths.detour import go_to, reference_at, stop
+from ftquad_ros.paths.trajectory import Reference
+from ftquad_ros.pipeline.pipelines import Signals, pipeline_of
+from ftquad_ros.scenario.scenario import Scenario
 
 
 class Pilot:
-    """The paper's controller keeps real time in plain Python, and so starts with no compiling."""
+    """The autopilot's stages on the core's own tuples. Light ones start with no compiling."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.retune(scenario)
+    def __init__(self, briefing: Briefing, controller: Controller) -> None:
+        self.briefing, self.controller = briefing, controller
+        self._stages = stages_of(briefing, controller.stage)
+        self.readings = readings_of(self._stages, briefing)
         self.restart()
-        heavy = self._estimator is not None
-        self.reads_imu = heavy or scenario.sensors.latency > 0.0
-        self.reads_rotor_speeds = heavy or scenario.controller.motor_lead != 1.0
-        self._step = compiled(autopilot_step) if heavy else autopilot_step
-        # Any compiling is done now, and not while a simulator waits.
-        self.step(0.0, _AT_REST, Reference(ZERO, ZERO, ZERO, ZERO), HEALTHY)
-        self.restart()
-
-    def retune(self, scenario: Scenario) -> None:
-        self._scenario, self._autopilot = scenario, autopilot_of(scenario)
 
     def restart(self) -> None:
-        self.memory, (self._estimator, self.planner) = FRESH, workspaces_of(self._scenario)
+        own = [own_signals(stage, self.briefing) for stage in self._stages]
+        heavy = any(stage.heavy for stage in self._stages)
+        self._pipeline = pipeline_of(self._stages, Signals(own, first_wires(self.briefing)), heavy)
+        self._step, self.get = self._pipeline.part(), self._pipeline.get
 
-    def step(self, time: float, seen: Measurement, reference: Reference, news: Any) -> Four:
-        command, self.memory = self._step(
-            self._autopilot, self.memory, time, seen, reference, news, self._estimator, self.planner
-        )
-        return command
+    def retune(self, briefing: Briefing) -> None:
+        """Takes new settings in flight."""
+        self.briefing = briefing
+        for index, stage in enumerate(self._stages):
+            for name, settings in settings_for(stage, briefing).items():
+                self._pipeline.set_own(index, name, settings)
+
+    def step(self, time: float, **readings: Any) -> Four:
+        """A reading that is left out keeps its last value."""
+        self._pipeline.set("time", time)
+        for name, value in readings.items():
+            self._pipeline.set(name, value)
+        self._step()
+        return self.get("command")  # type: ignore[no-any-return]
+
+    @property
+    def status(self) -> Status:
+        return Status(*map(self.get, Status._fields))
+
+    def reference(self, time: float) -> Reference:
+        return reference_at(self.briefing.trajectory, self.get("detour"), time)
+
+    def go_to(self, time: float, goal: Vec3) -> None:
+        speed = self.briefing.trajectory.speed
+        self._pipeline.set("detour", go_to(self.reference(time), time, goal, speed))
+
+    def land(self, time: float) -> None:
+        if not self.get("detour").landing:
+            speed = self.briefing.trajectory.speed
+            self._pipeline.set("detour", stop(self.reference(time), time, speed, True))
+
+    def plan(self) -> list[Vec3]:
+        """Where the controller means to fly, if it is one that plans."""
+        if not self.controller.plan:
+            return []
+        index = self._stages.index(self.controller.stage)
+        return list(self.controller.plan(self._pipeline.get_own(index, "memory")))
+
+
+class Autopilot:
+    """Our autopilot, in anybody's simulator. It keeps nothing of the scenario but its briefing."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._pilot = Pilot(scenario.briefing, scenario.chosen_controller())
+        self._time = -math.inf
+
+    def step(
+        self,
+        time: float,
+        gyro: Iterable[float],
+        accel: Iterable[float],
+        rotor_speeds: Iterable[float] | None = None,
+        fix: Fix | None = None,
+        announced: Iterable[float] | None = None,
+    ) -> Array:
+        """The four speeds to command, in rad/s. Call it at the scenario's rate.
+
+        `fix` and `announced` hold until the next. Without `rotor_speeds` it goes by its commands.
+        Until the first fix the motors stay off.
+        """
+        if not self._time <= time < math.inf:
+            raise InputError(f"time: expected {max(self._time, 0):g} s or later, got {time}")
+        imu = Imu(Vec3(*_numbers("gyro", gyro, 3)), Vec3(*_numbers("accel", accel, 3)))
+        readings = {"imu": imu, "fix_rate_body": imu.gyro, "measured_speeds": NOT_MEASURED}
+        if rotor_speeds is not None:
+            readings["measured_speeds"] = _numbers("rotor_speeds", rotor_speeds, 4, finite=False)
+        if announced is not None:
+            readings["announced"] = _numbers("announced", announced, 4)
+        if fix is not None:
+            readings["fix"] = _checked(fix)
+        elif self._time == -math.inf:
+            return np.array(STOPPED)
+        self._time = float(time)
+        return np.array(self._pilot.step(self._time, **readings))
+
+    @property
+    def believed_effectiveness(self) -> Array:
+        return np.array(self._pilot.get("believed"))
+
+    def reference_position(self, time: float) -> Array:
+        """On the path, or on the stop or the landing that a fault has brought about."""
+        return np.array(self._pilot.reference(time).position)
+
+
+def _numbers(name: str, values: Any, count: int, finite: bool = True) -> Any:
+    try:
+        numbers = tuple(map(float, values))
+    except (TypeError, ValueError):
+        numbers = ()
+    if len(numbers) != count or (finite and not all(map(math.isfinite, numbers))):
+        raise InputError(f"{name}: expected {count} finite numbers, got {str(values)[:80]}")
+    return numbers
+
+
+def _checked(fix: Fix) -> Fix:
+    time, position, velocity, quat_wxyz = fix
+    quat = Quat(*_numbers("fix.quat_wxyz", quat_wxyz, 4))
+    off = abs(math.hypot(*quat) - 1.0)
+    if off > 0.05:
+        raise InputError("fix.quat_wxyz: expected a unit quaternion, with w first")
+    return Fix(
+        _numbers("fix.time", [time], 1)[0],
+        Vec3(*_numbers("fix.position", position, 3)),
+        Vec3(*_numbers("fix.velocity", velocity, 3)),
+        normalized(quat) if off > 1e-12 else quat,
+    )

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ftquad_ros.control.autopilot import Memory
-from ftquad_ros.control.trajectory import Reference, Trajectory, touches_ground
+from ftquad_ros.autopilot.wires import Status
 from ftquad_ros.flight.grip import (
     LANDING_SPEED,
     NO_GRIP,
@@ -19,10 +18,11 @@ from ftquad_ros.geometry.rotations import thrust_axis
 from ftquad_ros.geometry.vectors import norm
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.dynamics import Body, is_sound
-from ftquad_ros.model.faults import Health
 from ftquad_ros.model.hover import can_hover
 from ftquad_ros.model.vehicle import Four
-from ftquad_ros.model.world import State, World, advance
+from ftquad_ros.paths.trajectory import Reference, Trajectory, touches_ground
+from ftquad_ros.world.faults import Health
+from ftquad_ros.world.world import State, World, advance
 
 LANDING_TILT_DEG = 30.0  # a touchdown with more is a crash
 LIFT_OFF = 0.05  # m
@@ -34,6 +34,7 @@ SETTLING_TIME = 2.0  # s, after a detour arrives
 FLYING, COMPLETED, LANDED, HIT_GROUND, TOO_FAR, UNSTABLE = range(6)
 # For a flight whose time is up, but which is not under control.
 DOOMED, GROUNDED, TUMBLING, RUNNING_AWAY = range(6, 10)
+BAD_COMMAND = 10
 
 
 class Rules(NamedTuple):
@@ -63,17 +64,17 @@ def _gentle(body: Body) -> bool:
 
 
 @kernel
-def _time_is_up(rules: Rules, memory: Memory, time: float) -> bool:
-    end, detour = rules.end_time, memory.detour
+def _time_is_up(rules: Rules, status: Status, time: float) -> bool:
+    end, detour = rules.end_time, status.detour
     if not rules.end_is_fixed and detour.start_time < math.inf:
         end = max(end, detour.arrival_time + (LANDING_TIME if detour.landing else SETTLING_TIME))
     return time >= end - 1e-9
 
 
 @kernel
-def _meant_to_touch(rules: Rules, memory: Memory, time: float) -> bool:
-    on_path = memory.detour.start_time == math.inf
-    return memory.detour.landing or (on_path and touches_ground(rules.path, time))
+def _meant_to_touch(rules: Rules, status: Status, time: float) -> bool:
+    on_path = status.detour.start_time == math.inf
+    return status.detour.landing or (on_path and touches_ground(rules.path, time))
 
 
 @kernel
@@ -85,34 +86,35 @@ def take_step(
     health: Health,
     reference: Reference,
     command: Four,
-    memory: Memory,
+    status: Status,
 ) -> tuple[State, Standing]:
     """Scores `state`, then flies `command` from it for one step."""
     body, truth = state.body, health.effectiveness
     time = state.step / world.rate
     score = scored(
-        standing.score, rules.lap, time, body, reference.position, truth, memory.believed
+        standing.score, rules.lap, time, body, reference.position, truth, status.believed
     )
     after = advance(world, state, health, command)
     grip = tracked(standing.grip, time, world.rate, body, reference.position)
-    landing = memory.detour.landing
+    landing = status.detour.landing
     verdict, touchdown = FLYING, standing.touchdown_speed
     contact = after.on_ground and not state.on_ground and standing.airborne
     if contact:
         touchdown = max(touchdown, norm(body.velocity))
     airborne = standing.airborne or after.body.position.z > LIFT_OFF
     if not is_sound(world.vehicle, after.body, 1.0 / world.rate):
-        verdict, after = UNSTABLE, state
-    elif contact and not (_gentle(body) and _meant_to_touch(rules, memory, time)):
+        finite = abs(command[0] + command[1] + command[2] + command[3]) < math.inf
+        verdict, after = UNSTABLE if finite else BAD_COMMAND, state
+    elif contact and not (_gentle(body) and _meant_to_touch(rules, status, time)):
         verdict = HIT_GROUND
-    elif state.on_ground and landing and (memory.motors_cut or reference.position.z < -0.5):
+    elif state.on_ground and landing and (status.motors_cut or reference.position.z < -0.5):
         verdict = LANDED if airborne else GROUNDED
     elif grip.distance > rules.max_error + grip.closest and can_hover(world.vehicle, truth):
         verdict = TOO_FAR  # one that cannot hover is left to fall, and ends as a crash
-    elif not _time_is_up(rules, memory, after.step / world.rate):
+    elif not _time_is_up(rules, status, after.step / world.rate):
         verdict = FLYING
     elif after.on_ground:
-        verdict = LANDED if airborne and _meant_to_touch(rules, memory, time) else GROUNDED
+        verdict = LANDED if airborne and _meant_to_touch(rules, status, time) else GROUNDED
     elif is_doomed(world.vehicle, truth, after.body):
         verdict = DOOMED
     elif is_tumbling(grip, time):

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftquad_ros.control.autopilot import GROUND_HEIGHT, Autopilot
-from ftquad_ros.control.estimator import Filter, estimate, new_filter
+from ftquad_ros.autopilot.estimation.faults import GROUND_HEIGHT, Settings
+from ftquad_ros.autopilot.estimation.faults.filter import AGE, Filter, estimate, new_filter
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.flight.score import NO_SCORE, Score, scored
-from ftquad_ros.flight.setup import autopilot_of
 from ftquad_ros.flight.summary import Summary, summary_of_score
+from ftquad_ros.geometry.arrays import read_vec3, write_row
 from ftquad_ros.geometry.rotations import IDENTITY
 from ftquad_ros.geometry.vectors import ZERO
 from ftquad_ros.jit import compiled, kernel
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.model.sensors import Imu, read_vec3, write_row
-from ftquad_ros.model.vehicle import Four
+from ftquad_ros.model.readings import Imu
+from ftquad_ros.model.vehicle import Four, Vehicle
 from ftquad_ros.scenario.scenario import Scenario
 
 # Where each part starts in a row of readings.
@@ -29,19 +29,26 @@ def _read_four(rows: Array, row: int, column: int) -> Four:
     return a, b, c, float(rows[row, column + 3])
 
 
-def _replay(pilot: Autopilot, f: Filter, rows: Array, score: Score, beliefs: Array) -> Score:
-    settings, dt, last_time = pilot.controller.estimator, 1.0 / pilot.rate, 0.0
+def _replay(
+    settings: Settings,
+    vehicle: Vehicle,
+    gyro_range: float,
+    dt: float,
+    f: Filter,
+    rows: Array,
+    score: Score,
+    beliefs: Array,
+) -> Score:
+    last_time = 0.0
     anywhere = Body(ZERO, ZERO, IDENTITY, ZERO)  # only the belief is scored
     for row in range(rows.shape[0]):
         time, believed = float(rows[row, _TIME]), score.watch.believed
         if rows[row, _USABLE]:
             if time - last_time > 1.5 * dt:  # the rates cannot be predicted across a gap
-                f.clock[0] = 0.0
+                f.clock[AGE] = 0.0
             imu = Imu(read_vec3(rows, row, _GYRO), read_vec3(rows, row, _ACCEL))
             speeds, last_time = _read_four(rows, row, _SPEEDS), time
-            believed = estimate(
-                f, settings, pilot.vehicle, pilot.gyro_range, dt, imu, speeds, believed
-            )
+            believed = estimate(f, settings, vehicle, gyro_range, dt, imu, speeds, believed)
         write_row(beliefs, row, believed)
         truth = _read_four(rows, row, _TRUTH)
         score = scored(score, (0.0, 0.0), time, anywhere, ZERO, truth, believed)
@@ -63,7 +70,8 @@ def estimated_again(scenario: Scenario, summary: Summary, log: Log) -> tuple[Sum
     usable = whole & (height >= GROUND_HEIGHT)
     rows = np.ascontiguousarray(np.column_stack([log.time, usable, readings, log.effectiveness]))
     beliefs = np.empty((len(rows), 4))
-    score = _replay_compiled(autopilot_of(scenario), new_filter(), rows, NO_SCORE, beliefs)
+    told = (scenario.controller.estimator, scenario.vehicle, scenario.sensors.gyro_range)
+    score = _replay_compiled(*told, 1.0 / scenario.sim.rate, new_filter(), rows, NO_SCORE, beliefs)
     again = summary_of_score(score, summary.outcome, scenario.sim.rate)
     summary = replace(
         summary,

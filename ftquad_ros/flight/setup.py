@@ -1,41 +1,83 @@
-"""From a Scenario to the simulator's side and the autopilot's side of a flight."""
+"""From a Scenario to the signals that a flight starts with."""
 
-import logging
 import math
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 
-from ftquad_ros.control.autopilot import Autopilot
-from ftquad_ros.control.estimator import Filter, new_filter
-from ftquad_ros.control.predictive.planner import Planner, new_planner
-from ftquad_ros.control.settings import ControllerType, FaultSource
-from ftquad_ros.control.trajectory import Shape, end_time, landing_time, planned
-from ftquad_ros.flight.referee import Rules
+from ftquad_ros.autopilot.assembly import own_signals
+from ftquad_ros.autopilot.briefing import FaultSource
+from ftquad_ros.autopilot.wires import first_wires
+from ftquad_ros.flight.log import COLUMNS
+from ftquad_ros.flight.referee import FLYING, Rules, first_standing
+from ftquad_ros.flight.stages import LOG, Truth
+from ftquad_ros.flight.summary import Summary, summarize
 from ftquad_ros.geometry.rotations import Quat, normalized
 from ftquad_ros.geometry.vectors import ZERO, Vec3
-from ftquad_ros.jit import can_compile
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.model.faults import schedule_of
-from ftquad_ros.model.vehicle import hover_speed, with_error, within_limits
-from ftquad_ros.model.wind import air_of, first_gust
-from ftquad_ros.model.world import State, World
+from ftquad_ros.model.vehicle import hover_speed, within_limits
+from ftquad_ros.paths.trajectory import Shape, end_time, planned
+from ftquad_ros.pipeline.pipelines import Pipeline, Signals
+from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.world.faults import health_at, schedule_of
+from ftquad_ros.world.model_error import with_error
+from ftquad_ros.world.noise import Stream
+from ftquad_ros.world.sensors import draws_of, exact_odometry
+from ftquad_ros.world.wind import air_of, first_gust
+from ftquad_ros.world.world import State, World
 
 
-def world_of(scenario: Scenario) -> tuple[World, State]:
+class Setup:
+    """One flight's first signals, and the random streams that must be kept filled for it."""
+
+    def __init__(
+        self, scenario: Scenario, stages: Sequence[Stage], endless_hover: bool = False
+    ) -> None:
+        world, state, self.streams = world_of(scenario)
+        rows = math.ceil(scenario.duration * scenario.sim.rate) + 1 if LOG in stages else 0
+        truth = Truth(
+            world=world,
+            rules=rules_of(scenario, endless_hover),
+            true_state=state,
+            health=health_at(world.schedule, 0.0),
+            odometry=exact_odometry(state.body),
+            standing=first_standing(state),
+            verdict=FLYING,
+            table=np.empty((rows, len(COLUMNS))),
+        )
+        briefing = scenario.briefing
+        own = [{} if stage.sees_truth else own_signals(stage, briefing) for stage in stages]
+        self.signals = Signals(own, first_wires(briefing), truth)
+
+    def refill(self, steps: int) -> None:
+        for stream in self.streams:
+            stream.refill(steps)
+
+
+def summary_in(pipeline: Pipeline, wall_time: float, lane: int = 0) -> Summary:
+    world, standing, fallbacks = (pipeline.get(n, lane) for n in ("world", "standing", "fallbacks"))
+    return summarize(world, standing, fallbacks, wall_time)
+
+
+def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:
     """The truth, and its state at time 0: by default a steady hover on the reference."""
     sim, initial = scenario.sim, scenario.initial
     start = planned(scenario.trajectory, 0.0).position
+    # Two streams, so that turning a sensor's noise on does not change the gusts.
+    gusts = Stream((sim.seed, 0), 3 if scenario.world.turbulence else 0)
+    noise = Stream((sim.seed, 1), draws_of(scenario.sensors))
+    told = scenario.controller.fault_source == FaultSource.ANNOUNCED
     world = World(
         vehicle=with_error(scenario.vehicle, scenario.model_error),
         schedule=schedule_of(scenario.faults),
+        news_delay=scenario.controller.announcement_delay if told else math.inf,
         air=air_of(scenario.world, start.z, 1.0 / sim.rate),
         sensors=scenario.sensors,
         rate=sim.rate,
         odometry_history=np.zeros((1 + round(scenario.sensors.latency * sim.rate), 13)),
-        gust_random=np.random.default_rng([sim.seed, 0]),
-        sensor_random=np.random.default_rng([sim.seed, 1]),
+        gust_draws=gusts.draws,
+        sensor_draws=noise.draws,
     )
     x, y, z, w = initial.orientation or (0.0, 0.0, 0.0, 1.0)
     body = Body(
@@ -46,8 +88,9 @@ def world_of(scenario: Scenario) -> tuple[World, State]:
     )
     speed = hover_speed(world.vehicle)
     speeds = within_limits(world.vehicle, (speed, speed, speed, speed))
-    gust = first_gust(world.air, world.gust_random)
-    return world, State(0, body, speeds, gust, body.position.z <= 0.0)
+    gusts.refill(2)
+    state = State(0, body, speeds, first_gust(world.air, gusts.draws), body.position.z <= 0.0)
+    return world, state, [gusts, noise]
 
 
 def lap_of(scenario: Scenario) -> tuple[float, float]:
@@ -61,32 +104,3 @@ def rules_of(scenario: Scenario, endless_hover: bool = False) -> Rules:
     endless = endless_hover and not fixed and scenario.trajectory.type == Shape.HOVER
     end = math.inf if endless else scenario.duration
     return Rules(lap_of(scenario), end, fixed, scenario.sim.max_error, scenario.trajectory)
-
-
-def news_delay_of(scenario: Scenario) -> float:
-    """How long a fault takes to be announced: for ever, where the controller is not told."""
-    told = scenario.controller.fault_source == FaultSource.ANNOUNCED
-    return scenario.controller.announcement_delay if told else math.inf
-
-
-def autopilot_of(scenario: Scenario) -> Autopilot:
-    rate, gyro_range = scenario.sim.rate, scenario.sensors.gyro_range
-    path = scenario.trajectory
-    return Autopilot(
-        scenario.controller, scenario.vehicle, path, rate, gyro_range, landing_time(path)
-    )
-
-
-def workspaces_of(scenario: Scenario) -> tuple[Filter | None, Planner | None]:
-    """The estimator's and the predictive controller's. numba compiles no code for a None."""
-    controller = scenario.controller
-    if controller.type == ControllerType.PREDICTIVE:
-        if not can_compile():
-            _warn_once("without numba the predictive controller runs far slower than real time")
-        return new_filter(), new_planner(controller.predictive, scenario.vehicle)
-    return new_filter() if controller.fault_source == FaultSource.ESTIMATED else None, None
-
-
-@cache
-def _warn_once(text: str) -> None:
-    logging.getLogger(__name__).warning(text)

@@ -9,7 +9,8 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.flight.log import COLUMNS, Log
 from ftquad_ros.flight.loop import Flight
 from ftquad_ros.flight.summary import Summary
-from ftquad_ros.scenario.scenario import load_scenario
+from ftquad_ros.scenario.document import read_text
+from ftquad_ros.scenario.scenario import stored_scenario
 
 FORMAT_VERSION = 1
 
@@ -66,4 +67,5 @@ def load_flight(folder: Path) -> Flight:
     for column, name in enumerate(COLUMNS):
         if name in names:
             table[:, column] = rows[:, names.index(name)]
-    return Flight(load_scenario(folder / "scenario.yaml"), summary, Log.of_table(table))
+    file = folder / "scenario.yaml"
+    return Flight(stored_scenario(read_text(file), str(file)), summary, Log.of_table(table))

@@ -10,9 +10,9 @@ from typing import Any, get_args, get_type_hints
 
 from ftquad_ros.flight import referee
 from ftquad_ros.flight.score import Score
-from ftquad_ros.model.faults import health_at
 from ftquad_ros.model.hover import why_no_hover
-from ftquad_ros.model.world import World
+from ftquad_ros.world.faults import health_at
+from ftquad_ros.world.world import World
 
 _LENGTHS = {"rmse": 3, "believed_effectiveness": 4}
 
@@ -148,6 +148,7 @@ def _reason(world: World, standing: referee.Standing) -> str:
         referee.HIT_GROUND: "hit the ground",
         referee.DOOMED: "was falling with no way back",
         referee.GROUNDED: grounded,
+        referee.BAD_COMMAND: "the controller gave a speed that is not finite",
         referee.TUMBLING: "was tumbling",
         referee.RUNNING_AWAY: f"was leaving its height at {standing.grip.receding:.1f} m/s",
     }[standing.verdict] + f" at {time:.2f} s"

@@ -1,12 +1,14 @@
 """The one place that calls numba."""
 
+import gc
 import importlib.util
 import logging
 import os
 import re
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -89,11 +91,11 @@ def build(unit: Unit, quietly: bool = False) -> Any:
 
     with _building:
         for marked in KERNELS.keys() - _registered:
-            register_jitable(forceinline=KERNELS[marked], **_OPTIONS)(marked)
+            register_jitable(forceinline=KERNELS[marked], no_cfunc_wrapper=True, **_OPTIONS)(marked)
             _registered.add(marked)
         key = unit.key
         folder = folder_for(key)
-        with alone_in(folder):
+        with alone_in(folder), _no_collecting():
             if not unit.is_stored:
                 prune()
                 if not quietly:
@@ -103,11 +105,25 @@ def build(unit: Unit, quietly: bool = False) -> Any:
             previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
             try:
                 if isinstance(unit.signature, str):
-                    return numba.cfunc(unit.signature, cache=keep, **_OPTIONS)(entry)
+                    return numba.cfunc(unit.signature, cache=keep, **_OPTIONS, forceinline=True)(
+                        entry
+                    )
                 dispatcher: Any = numba.njit(cache=keep, error_model="numpy")(entry)
                 return dispatcher.compile(unit.signature)
             finally:
                 config.CACHE_DIR = previous
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, and Python would keep searching them for garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _entry(unit: Unit, key: str, folder: Path | None) -> Callable[..., Any]:

@@ -19,8 +19,7 @@ from ftquad_ros.logs.recording import Recording
 from ftquad_ros.logs.streams import WALL_CLOCK_NS, Series, Stream
 from ftquad_ros.logs.topics import STAMPED
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.scenario.reader import read_file
-from ftquad_ros.scenario.scenario import Scenario, resolve
+from ftquad_ros.scenario.scenario import Scenario, stored_scenario
 
 _WITHOUT = {
     "reference": "errors cannot be given",
@@ -97,7 +96,7 @@ def _scenario_of(heard: Heard) -> tuple[Scenario | None, list[str]]:
     if heard.scenario is None:
         return None, [f"No scenario topic: {so}."]
     try:
-        return resolve([read_file(heard.scenario, "scenario")]), []
+        return stored_scenario(heard.scenario, "scenario"), []
     except InputError as error:
         return None, [f"The scenario cannot be read ({str(error).splitlines()[0]}): {so}."]
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftquad_ros.control.autopilot import GROUND_HEIGHT
+from ftquad_ros.autopilot.estimation.faults import GROUND_HEIGHT
 from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.flight.referee import LANDING_SPEED, LANDING_TILT_DEG
 from ftquad_ros.flight.summary import Outcome
 from ftquad_ros.model.hover import why_no_hover
-from ftquad_ros.model.vehicle import with_error
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.world.model_error import with_error
 
 _AIRBORNE = 0.05  # m
 

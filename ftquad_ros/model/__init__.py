@@ -1,1 +1,1 @@
-"""What is true: the vehicle, its rotors and faults, the air and the sensors."""
+"""What both sides know: the airframe, its equations and what its sensors read."""

@@ -105,8 +105,10 @@ def step(
     The body is NaN if it moves too fast to follow.
     """
     needed = substeps(vehicle, body, dt)
-    count = math.ceil(max(needed, 1.0)) if needed <= MOST_SUBSTEPS else 1
-    span = dt / count if needed <= MOST_SUBSTEPS else math.nan
+    count, span = 1, dt
+    if not needed <= 1.0:
+        count = math.ceil(needed) if needed <= MOST_SUBSTEPS else 1
+        span = dt / count if needed <= MOST_SUBSTEPS else math.nan
     for _ in range(count):
         start, middle, speeds = lagged(vehicle, speeds, command, span)
         wrenches = (

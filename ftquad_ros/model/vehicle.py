@@ -2,10 +2,11 @@
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from ftquad_ros.geometry.vectors import Vec3, clip, scale
+from ftquad_ros.geometry.vectors import Vec3, clip
 from ftquad_ros.jit import kernel
+from ftquad_ros.settings.declaration import Key
 
 GRAVITY = 9.81
 
@@ -21,40 +22,22 @@ class Layout(IntEnum):
 
 
 class Vehicle(NamedTuple):
-    mass: float
-    inertia: Vec3
-    layout: Layout
-    arm_length: float
-    thrust_coefficient: float
-    moment_coefficient: float
-    rotor_speed_min: float
-    rotor_speed_max: float
-    motor_time_constant: float
-    rotational_drag: float
-    translational_drag: float
-
-
-class ModelError(NamedTuple):
-    """The true value is (1 + this) times the one that the controller has."""
-
-    mass: float
-    inertia: float
-    translational_drag: float
-    rotational_drag: float
+    mass: Annotated[float, Key("Mass", "kg", (1e-3, 1e4))]
+    inertia: Annotated[Vec3, Key("The three principal moments", "kg m²", (1e-8, 1e5))]
+    layout: Annotated[Layout, Key("Rotor 1 ahead (`plus`), or ahead and to the right")]
+    arm_length: Annotated[float, Key("From the centre to a rotor's axis", "m", (1e-3, 20))]
+    thrust_coefficient: Annotated[float, Key("k_f", "N/(rad/s)²", (1e-12, 10))]
+    moment_coefficient: Annotated[float, Key("k_m", "N m/(rad/s)²", (1e-15, 10))]
+    rotor_speed_min: Annotated[float, Key("A running motor's least speed", "rad/s", (0, 1e5))]
+    rotor_speed_max: Annotated[float, Key("A motor's greatest speed", "rad/s", (1, 1e5))]
+    motor_time_constant: Annotated[float, Key("The motors' lag τ; 0 is none", "s", (0, 10))]
+    rotational_drag: Annotated[float, Key("k_rd", "N m s", (0, 1e3))]
+    translational_drag: Annotated[float, Key("k_td", "N s/m", (0, 1e3))]
 
 
 class Wrench(NamedTuple):
     thrust: float
     moment_body: Vec3
-
-
-def with_error(vehicle: Vehicle, error: ModelError) -> Vehicle:
-    return vehicle._replace(
-        mass=(1.0 + error.mass) * vehicle.mass,
-        inertia=scale(1.0 + error.inertia, vehicle.inertia),
-        translational_drag=(1.0 + error.translational_drag) * vehicle.translational_drag,
-        rotational_drag=(1.0 + error.rotational_drag) * vehicle.rotational_drag,
-    )
 
 
 @kernel
@@ -102,6 +85,16 @@ def within_limits(vehicle: Vehicle, speeds: Four) -> Four:
         clip(speeds[1], low, high),
         clip(speeds[2], low, high),
         clip(speeds[3], low, high),
+    )
+
+
+@kernel
+def with_rotor(values: Four, index: int, value: float) -> Four:
+    return (
+        value if index == 0 else values[0],
+        value if index == 1 else values[1],
+        value if index == 2 else values[2],
+        value if index == 3 else values[3],
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ftquad_ros.control.metrics import Metric, attitude_error
+from ftquad_ros.autopilot.controllers.geometric.metrics import Metric, attitude_error
 from ftquad_ros.geometry.rotations import IDENTITY, Quat, product, to_rotation, to_world
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.report.paper_style import COLUMN_WIDTH, color_of

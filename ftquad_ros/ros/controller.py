@@ -11,16 +11,15 @@ from sensor_msgs.msg import Imu as ImuMsg
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
+from ftquad_ros.autopilot.controllers.predictive.planner import predicted_positions
 from ftquad_ros.control.autopilot import Memory
-from ftquad_ros.control.detour import reference_at, stop
-from ftquad_ros.control.predictive.planner import predicted_positions
 from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.pilot import Pilot
 from ftquad_ros.geometry.vectors import ZERO
 from ftquad_ros.model.hover import why_no_hover
-from ftquad_ros.model.sensors import Imu, Measurement
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED
+from ftquad_ros.paths.detour import reference_at, stop
 from ftquad_ros.ros import messages
 from ftquad_ros.ros.arguments import Options
 from ftquad_ros.ros.goals import Goals
@@ -29,6 +28,7 @@ from ftquad_ros.ros.protocol import Briefing, Hello, Report, tag
 from ftquad_ros.ros.scene import path_of, pose_at
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.world.sensors import Imu, Measurement
 
 
 class Controller(SuiteNode):

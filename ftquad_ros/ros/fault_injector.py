@@ -16,8 +16,8 @@ from ftquad_ros.ros.fault_calls import FaultCaller, Faults, serve_faults
 from ftquad_ros.ros.messages import LATCHED
 from ftquad_ros.ros.suite_node import SuiteNode
 from ftquad_ros.scenario.keys import EFFECTIVENESS
-from ftquad_ros.scenario.kinds import Mismatch
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.settings.kinds import Mismatch
 
 TRIGGERS: dict[str, dict[str, Any]] = {
     **{f"fail_rotor_{rotor}": {"rotors": [rotor]} for rotor in (1, 2, 3, 4)},

@@ -16,8 +16,8 @@ from ftquad_ros.scenario.document import (
     read_text,
 )
 from ftquad_ros.scenario.keys import KEYS, SECTIONS, key_of
-from ftquad_ros.scenario.kinds import nearest
 from ftquad_ros.scenario.reader import NODES, WRAPPER, Layer
+from ftquad_ros.settings.kinds import nearest
 
 _WILDCARDS = {"*": r"/\w+", "**": r"(/\w+)*"}
 

@@ -4,10 +4,10 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
 from ftquad_ros.control.autopilot import Memory
-from ftquad_ros.control.detour import go_to
-from ftquad_ros.control.trajectory import Reference
 from ftquad_ros.errors import printable
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.paths.detour import go_to
+from ftquad_ros.paths.trajectory import Reference
 from ftquad_ros.ros.messages import STREAM, vec3
 from ftquad_ros.ros.protocol import WORLD_FRAME
 

@@ -9,10 +9,10 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.ros.global_parameters import near_misses, read_global_parameters
 from ftquad_ros.ros.processes import checked_namespace
 from ftquad_ros.scenario.keys import KEYS, SECTIONS, is_ros_own, key_of
-from ftquad_ros.scenario.kinds import Flag, Mismatch, nearest
 from ftquad_ros.scenario.reader import SHORT_NAMES, read_overrides
 from ftquad_ros.scenario.scenario import Scenario, read_layer, resolve
 from ftquad_ros.scenario.shipped import find
+from ftquad_ros.settings.kinds import Flag, Mismatch, nearest
 
 ARGUMENTS = {
     "config": "Files or shipped names, with commas between. Any scenario key is an argument too",

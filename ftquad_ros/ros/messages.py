@@ -14,9 +14,9 @@ from ftquad_ros.errors import printable
 from ftquad_ros.geometry.rotations import Quat
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.names import ROTORS
-from ftquad_ros.model.sensors import Imu, Odometry
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.ros.protocol import BODY_FRAME, WORLD_FRAME
+from ftquad_ros.world.sensors import Imu, Odometry
 
 # Reliable, as RViz's displays expect, and never blocking, since old samples are dropped.
 STREAM = QoSProfile(depth=100)

@@ -9,8 +9,8 @@ import json
 from typing import Any, NamedTuple
 
 from ftquad_ros.control.autopilot import Memory
-from ftquad_ros.control.detour import Detour
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.paths.detour import Detour
 
 WORLD_FRAME = "world"
 BODY_FRAME = "base_link"

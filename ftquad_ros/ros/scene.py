@@ -8,7 +8,6 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ftquad_ros.control.trajectory import Shape, end_time, planned
 from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.geometry.rotations import (
     IDENTITY,
@@ -20,6 +19,7 @@ from ftquad_ros.geometry.rotations import (
 )
 from ftquad_ros.geometry.vectors import Vec3, add, add_scaled, norm, scale, sub
 from ftquad_ros.model.vehicle import GRAVITY, Four, hover_speed, rotor_positions, rotor_thrusts
+from ftquad_ros.paths.trajectory import Shape, end_time, planned
 from ftquad_ros.ros.messages import put, put_pose
 from ftquad_ros.ros.protocol import WORLD_FRAME
 from ftquad_ros.scenario.scenario import Scenario

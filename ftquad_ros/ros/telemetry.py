@@ -15,11 +15,11 @@ from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.geometry.rotations import IDENTITY
 from ftquad_ros.geometry.vectors import ZERO, norm, sub
 from ftquad_ros.logs.names import ROTORS
-from ftquad_ros.model.sensors import Odometry, exact_odometry
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.ros import messages
 from ftquad_ros.ros.messages import LATCHED, STREAM
 from ftquad_ros.ros.protocol import BODY_FRAME, WORLD_FRAME
+from ftquad_ros.world.sensors import Odometry, exact_odometry
 
 SLOW_RATE = 100.0  # Hz, for /clock and /tf: following them costs a Python node dearly
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from ftquad_ros.control.settings import ControllerType, FaultSource
-from ftquad_ros.control.stability import unstable_loops
-from ftquad_ros.control.trajectory import Shape
-from ftquad_ros.model.faults import health_at, schedule_of
+from ftquad_ros.autopilot.briefing import FaultSource
+from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.model.hover import hover_spin, why_no_hover
-from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, with_error
+from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust
+from ftquad_ros.paths.trajectory import Shape
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.world.faults import health_at, schedule_of
+from ftquad_ros.world.model_error import with_error
 
 _IDLE_SHARE = 0.02  # of the weight
 
@@ -21,7 +22,7 @@ def warnings_of(scenario: Scenario) -> list[str]:
         _rpm,
         _drag,
         _idle,
-        _unstable_gains,
+        _controllers_own,
         _underground,
         _noise,
     )
@@ -94,11 +95,9 @@ def _idle(scenario: Scenario) -> Iterator[str]:
             )
 
 
-def _unstable_gains(scenario: Scenario) -> Iterator[str]:
-    if scenario.controller.type == ControllerType.GEOMETRIC:
-        rate = scenario.sim.rate
-        latency = round(scenario.sensors.latency * rate) / rate
-        yield from unstable_loops(scenario.controller, scenario.vehicle, rate, latency)
+def _controllers_own(scenario: Scenario) -> Iterator[str]:
+    if controller := registry.find(scenario.controller.type):
+        yield from controller.advice(scenario.briefing)
 
 
 def _underground(scenario: Scenario) -> Iterator[str]:

@@ -1,136 +1,105 @@
-"""Every scenario key, with its kind and meaning. The defaults are in config/."""
+"""Every scenario key, gathered from the parts that declare them."""
 
-from typing import NamedTuple
+import re
+from typing import Annotated, Any, NamedTuple
 
-from ftquad_ros.control.metrics import Metric
-from ftquad_ros.control.settings import ControllerType, FaultSource, ForceRate, OnFault
-from ftquad_ros.control.trajectory import Shape
-from ftquad_ros.model.vehicle import Layout
-from ftquad_ros.scenario.kinds import (
-    Choice,
+from ftquad_ros.autopilot.assembly import SETTINGS
+from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.model.readings import Sensors
+from ftquad_ros.model.vehicle import Vehicle
+from ftquad_ros.paths.trajectory import PLACE, Trajectory
+from ftquad_ros.settings.declaration import Key, keys_of, section_of
+from ftquad_ros.settings.kinds import (
     Flag,
-    Kind,
+    Mismatch,
     Number,
     Numbers,
     Orientation,
-    Points,
     Rotors,
     nearest,
+    word_of,
 )
-
-
-class Key(NamedTuple):
-    kind: Kind
-    meaning: str
-    optional: bool = False
-
+from ftquad_ros.world.model_error import ModelError
+from ftquad_ros.world.wind import Weather
 
 _TIME = Number(0, 1e6)
-_PLACE = Number(-1e5, 1e5)
-_WEIGHT = Number(0, 1e4)
-_GAINS = Numbers(_WEIGHT)
-_NOISE = Number(0, 100)
-_ERROR = Number(-0.9, 10)
-_PAPER_NAMES = {f"e{metric.value}": metric.name.lower() for metric in Metric}
+_RATES = Numbers(Number(-300, 300))
+_Given = tuple[float, ...] | None
+
 
 # fmt: off
-KEYS: dict[str, Key] = {
-    "controller.type": Key(Choice(ControllerType), "Who flies; `external` is your own node"),
-    "controller.metric": Key(Choice(Metric, _PAPER_NAMES), "The attitude error for roll and pitch"),
-    "controller.gains.position": Key(_GAINS, "k_p per unit mass, 1/s²"),
-    "controller.gains.velocity": Key(_GAINS, "k_v per unit mass, 1/s"),
-    "controller.gains.attitude": Key(_GAINS, "k_R, N m/rad"),
-    "controller.gains.rate": Key(_GAINS, "k_Ω, N m s/rad"),
-    "controller.force_rate": Key(Choice(ForceRate), "The last error term kept in Ḟ, for Ω_d"),
-    "controller.motor_lead": Key(Number(1, 100), "Commands ω + this × (wanted − ω); 1 is off"),
-    "controller.max_tilt_deg": Key(Number(1, 89), "The most tilt that it asks for, degrees"),
-    "controller.min_lift": Key(Number(0.01, 0.9), "The least upward force that it asks for, in g"),
-    "controller.limit_force": Key(Flag(), "Keep to those two; the paper has no limits"),
-    "controller.fault_source": Key(Choice(FaultSource), "How the controller learns of a fault"),
-    "controller.announcement_delay": Key(_TIME, "How late an announced fault is told, s"),
-    "controller.on_fault": Key(Choice(OnFault), "What to do once a fault is believed"),
-    "controller.estimator.gyro_noise": Key(Number(1e-4, 100), "The noise that it expects, rad/s"),
-    "controller.estimator.accel_noise": Key(Number(1e-3, 100), "The same, m/s²"),
-    "controller.estimator.threshold": Key(Number(1, 1e3), "A jump, in standard deviations"),
-    "controller.estimator.least_loss": Key(Number(0.01, 0.8), "The least loss that it believes"),
+class Initial(NamedTuple):
+    position: Annotated[_Given, Key(
+        "In the world frame; unset: on the reference", "m", Numbers(Number(*PLACE)), True)]
+    velocity: Annotated[_Given, Key("In the world frame; unset: at rest", "m/s", _RATES, True)]
+    orientation: Annotated[_Given, Key(
+        "Body to world, as x, y, z, w; unset: level", "", Orientation(), True)]
+    angular_velocity: Annotated[_Given, Key("In the body frame", "rad/s", _RATES, True)]
 
-    "controller.predictive.stages": Key(Number(8, 200, whole=True), "How many stages it plans"),
-    "controller.predictive.stage_time": Key(Number(0.002, 0.5), "The length of a stage, s"),
-    "controller.predictive.solve_rate": Key(Number(1, 1e4), "How often it plans, Hz"),
-    "controller.predictive.passes": Key(Number(1, 20, whole=True), "Solver passes, in trouble"),
-    "controller.predictive.trouble": Key(Number(0, 1e9), "A plan that costs more is in trouble"),
-    "controller.predictive.tail": Key(Number(0, 100), "Extra time that the last state counts, s"),
-    "controller.predictive.reach": Key(Number(0.01, 1e3), "The largest error that it chases, m"),
-    "controller.predictive.force_observer": Key(_WEIGHT, "Its bandwidth, rad/s; 0 is off"),
-    "controller.predictive.moment_observer": Key(_GAINS, "The same about each body axis, rad/s"),
-    "controller.predictive.weights.position": Key(_GAINS, "On the position error, 1/m"),
-    "controller.predictive.weights.velocity": Key(_GAINS, "On the velocity error, s/m"),
-    "controller.predictive.weights.tilt": Key(_WEIGHT, "On the thrust's direction, 1/rad"),
-    "controller.predictive.weights.rate": Key(_GAINS, "On the body's rates, s/rad"),
-    "controller.predictive.weights.heading": Key(_WEIGHT, "On yaw, while it can be held, 1/rad"),
-    "controller.predictive.weights.thrust": Key(Number(1e-3, 1e4), "On each rotor's extra effort"),
 
-    "trajectory.type": Key(Choice(Shape), "The planned path"),
-    "trajectory.center": Key(Numbers(_PLACE), "The middle of a lap, or the place of a hover, m"),
-    "trajectory.radii": Key(Numbers(Number(-1e4, 1e4)), "A lap's reach on each axis, m"),
-    "trajectory.start_time": Key(_TIME, "The hover before the path starts, s"),
-    "trajectory.lap_time": Key(Number(0.1, 1e6), "One lap at full speed, s"),
-    "trajectory.ramp_time": Key(Number(0.01, 1e4), "From rest to full speed, and back, s"),
-    "trajectory.laps": Key(Number(1, 1e6, whole=True), "How many laps"),
-    "trajectory.waypoints": Key(Points(_PLACE), "Places to visit, starting at the first, m", True),
-    "trajectory.speed": Key(Number(0.01, 100), "The top speed to a waypoint or a goal, m/s"),
+class Sim(NamedTuple):
+    rate: Annotated[float, Key("Steps of the simulator and the autopilot", "Hz", (1, 1e5))]
+    duration: Annotated[float | None, Key(
+        "Cuts the flight short or holds it on", "s", (1e-3, 1e7), True)]
+    seed: Annotated[int, Key("Seeds the gusts and the noise", "", (0, 2**53))]
+    max_error: Annotated[float, Key("Straying farther is `diverged`", "m", (1e-3, 1e6))]
+    real_time_factor: Annotated[float, Key(
+        "The nodes' pace; 0 is as fast as they can", "", (0, 1e4))]
+    lockstep: Annotated[bool, Key("The nodes wait for each command; false holds the last one")]
+    command_timeout: Annotated[float, Key(
+        "A node that is silent this long has hung; 0 is never", "s", _TIME)]
 
-    "vehicle.mass": Key(Number(1e-3, 1e4), "Mass, kg"),
-    "vehicle.inertia": Key(Numbers(Number(1e-8, 1e5)), "Principal moments of inertia, kg m²"),
-    "vehicle.layout": Key(Choice(Layout), "Rotor 1 ahead (`plus`), or ahead and to the right"),
-    "vehicle.arm_length": Key(Number(1e-3, 20), "From the centre to a rotor's axis, m"),
-    "vehicle.thrust_coefficient": Key(Number(1e-12, 10), "k_f, N/(rad/s)²"),
-    "vehicle.moment_coefficient": Key(Number(1e-15, 10), "k_m, N m/(rad/s)²"),
-    "vehicle.rotor_speed_min": Key(Number(0, 1e5), "A running motor's least speed, rad/s"),
-    "vehicle.rotor_speed_max": Key(Number(1, 1e5), "A motor's greatest speed, rad/s"),
-    "vehicle.motor_time_constant": Key(Number(0, 10), "The motors' lag τ, s; 0 is none"),
-    "vehicle.rotational_drag": Key(Number(0, 1e3), "k_rd, N m s"),
-    "vehicle.translational_drag": Key(Number(0, 1e3), "k_td, N s/m"),
-
-    "model_error.mass": Key(_ERROR, "The true mass is (1 + this) times the controller's"),
-    "model_error.inertia": Key(_ERROR, "The same for the inertia"),
-    "model_error.translational_drag": Key(_ERROR, "The same for k_td"),
-    "model_error.rotational_drag": Key(_ERROR, "The same for k_rd"),
-
-    "world.wind": Key(Numbers(Number(-100, 100)), "The air's mean velocity, m/s"),
-    "world.turbulence": Key(Number(0, 30), "The standard deviation of Dryden gusts, m/s"),
-
-    "sensors.position_noise": Key(_NOISE, "Standard deviation a sample and axis, m"),
-    "sensors.velocity_noise": Key(_NOISE, "The same for the velocity, m/s"),
-    "sensors.attitude_noise": Key(_NOISE, "The same for the attitude, rad"),
-    "sensors.gyro_noise": Key(_NOISE, "The same for the gyro, rad/s"),
-    "sensors.accel_noise": Key(_NOISE, "The same for the accelerometer, m/s²"),
-    "sensors.gyro_range": Key(Number(0, 1e4), "Where the gyro saturates, rad/s; 0 is never"),
-    "sensors.latency": Key(Number(0, 10), "The age of the odometry, s, rounded to steps"),
-
-    "initial.position": Key(Numbers(_PLACE), "The start, m; unset: on the reference", True),
-    "initial.velocity": Key(Numbers(Number(-300, 300)), "In the world frame, m/s", True),
-    "initial.orientation": Key(Orientation(), "Body to world; unset: level", True),
-    "initial.angular_velocity": Key(Numbers(Number(-300, 300)), "In the body frame, rad/s", True),
-
-    "sim.rate": Key(Number(1, 1e5), "Steps of the simulator and the controller, Hz"),
-    "sim.duration": Key(Number(1e-3, 1e7), "Cuts the flight short or holds it on, s", True),
-    "sim.seed": Key(Number(0, 2**53, whole=True), "Seeds the gusts and the noise"),
-    "sim.max_error": Key(Number(1e-3, 1e6), "Farther from the reference is `diverged`, m"),
-    "sim.real_time_factor": Key(Number(0, 1e4), "The nodes' pace; 0 is as fast as they can"),
-    "sim.lockstep": Key(Flag(), "Wait for each command; false holds the last one"),
-    "sim.command_timeout": Key(_TIME, "A controller silent this long has hung, s; 0 is never"),
-}
 
 # Each fault has these under `faults.<any name>`.
 FAULT_KEYS: dict[str, Key] = {
-    "time": Key(_TIME, "When the fault starts, s"),
-    "rotors": Key(Rotors(), "The rotors that it strikes"),
-    "effectiveness": Key(Number(0, 1), "What is left of them; unset: 0, or 1 if stuck", True),
-    "ramp_time": Key(_TIME, "How long the change takes, s; unset: at once", True),
-    "stuck": Key(Flag(), "The rotors keep their speed, whatever is commanded", True),
+    "time": Key("When the fault starts", "s", _TIME),
+    "rotors": Key("The rotors that it strikes", "", Rotors()),
+    "effectiveness": Key("What is left of them; unset: 0, or 1 if stuck", "", Number(0, 1), True),
+    "ramp_time": Key("How long the change takes; unset: at once", "s", _TIME, True),
+    "stuck": Key("The rotors keep their speed, whatever is commanded", "", Flag(), True),
 }
 # fmt: on
+
+
+class ControllerName:
+    """The kind of `controller.type`, whose choices grow as controllers are added."""
+
+    @property
+    def names(self) -> list[str]:
+        return registry.names()
+
+    @property
+    def expected(self) -> str:
+        return f"one of {', '.join(self.names)}"
+
+    def read(self, raw: Any) -> str:
+        word = re.sub(r"[-\s]", "_", word_of(raw))
+        if word != registry.EXTERNAL and not registry.find(word):
+            meant = nearest(word[:100], self.names)
+            hint = "a controller of your own comes with --controller FILE.py:Class"
+            raise Mismatch(f"did you mean {meant}?" if meant else hint)
+        return word
+
+
+# The sections of a Scenario, but for `controller` and `faults`.
+PARTS: dict[str, type] = {
+    "trajectory": Trajectory,
+    "vehicle": Vehicle,
+    "model_error": ModelError,
+    "world": Weather,
+    "sensors": Sensors,
+    "initial": Initial,
+    "sim": Sim,
+}
+_WHO = "Who flies: one of ours, an installed one, or `external` for a node of your own"
+CONTROLLER_KEYS: dict[str, Key] = {
+    "controller.type": Key(_WHO, "", ControllerName(), default=registry.BUILT_IN[0]),
+    **{name: key for kind in SETTINGS for name, key in keys_of(kind, str(section_of(kind)))},
+    **{name: key for each in registry.built_in().values() for name, key in each.keys.items()},
+}
+KEYS = CONTROLLER_KEYS | {
+    name: key for prefix, kind in PARTS.items() for name, key in keys_of(kind, prefix)
+}
 
 # The fault injector's own parameter.
 EFFECTIVENESS = Numbers(Number(0, 1), ("rotor 1", "2", "3", "4"))
@@ -148,11 +117,24 @@ def key_of(name: str) -> Key | None:
     if len(parts) == 3 and parts[0] == "faults":
         named = 0 < len(parts[1]) <= MAX_NAME and parts[1].isprintable()
         return FAULT_KEYS.get(parts[2]) if named else None
-    return KEYS.get(name)
+    return KEYS.get(name) or _own_keys(name).get(name)
+
+
+def owner_of(name: str) -> str | None:
+    """For a key or section under `controller` that is none of ours, whose it would be."""
+    first, owner, *_ = (*name.split(".", 2), "")
+    ours = f"controller.{owner}" in KEYS or f"controller.{owner}" in SECTIONS
+    return owner if first == "controller" and owner and not ours else None
+
+
+def _own_keys(name: str) -> dict[str, Key]:
+    controller = registry.find(owner_of(name) or "")
+    return controller.keys if controller else {}
 
 
 def is_section(name: str) -> bool:
-    return name in SECTIONS or (name.startswith("faults.") and name.count(".") == 1)
+    own = any(key.startswith(name + ".") for key in _own_keys(name))
+    return own or name in SECTIONS or (name.startswith("faults.") and name.count(".") == 1)
 
 
 def is_ros_own(name: str) -> bool:
@@ -174,6 +156,10 @@ def why_unknown(name: str) -> str:
         return "can only be set on a running fault injector; expected a fault under faults here"
     if parts[0] == "faults":
         return "expected named faults, such as first: {time: 1.0, rotors: [1]}"
+    if own := _own_keys(name):
+        meant = nearest(name, own, 0.8)
+        hint = f"; did you mean {meant}?" if meant else ""
+        return f"unknown key, expected one of {', '.join(own)}{hint}"
     if name in SECTIONS:
         return f"a section, expected keys under it: {', '.join(_children(name))}"
     ending = [key for key in KEYS if key.endswith("." + name) or name.startswith(key + ".")]

@@ -19,8 +19,8 @@ from ftquad_ros.scenario.document import (
     flattened,
     parse,
 )
-from ftquad_ros.scenario.keys import is_ros_own, is_section, key_of, why_unknown
-from ftquad_ros.scenario.kinds import Mismatch, nearest
+from ftquad_ros.scenario.keys import is_ros_own, is_section, key_of, owner_of, why_unknown
+from ftquad_ros.settings.kinds import Mismatch, nearest
 
 NODES = ("simulator", "controller", "fault_injector", "visualizer")
 WRAPPER = "ros__parameters"
@@ -32,6 +32,7 @@ class Layer:
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     mistakes: list[Mistake] = field(default_factory=list)
+    stored: bool = False  # part of a result, which opens without the controller that flew it
 
     def update(self, later: "Layer") -> None:
         self.values.update(later.values)
@@ -41,6 +42,9 @@ class Layer:
     def read(self, name: str, raw: Any, place: Place) -> None:
         """Takes one key's value, or notes what is wrong with it."""
         key = key_of(name)
+        if self.stored and (name == "controller.type" or (owner_of(name) and not key)):
+            self.values[name] = tuple(map(str, raw)) if isinstance(raw, list) else str(raw)
+            return
         if key is None:
             if not (is_ros_own(name) or (raw is None and is_section(name))):
                 self.mistakes.append(Mistake(place, name, why_unknown(name)))
@@ -71,7 +75,7 @@ def _shown(raw: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def read_file(text: str, source: str, own_node: str | None = None) -> Layer:
+def read_file(text: str, source: str, own_node: str | None = None, stored: bool = False) -> Layer:
     """All blocks make one scenario, whichever of the suite's nodes they are addressed to."""
     layer = Layer()
     try:
@@ -84,7 +88,7 @@ def read_file(text: str, source: str, own_node: str | None = None) -> Layer:
     nodes = (*NODES, own_node) if own_node else NODES
     for document in documents:
         if isinstance(document, Section):
-            layer.update(_merged(_blocks(document, nodes, layer.mistakes)))
+            layer.update(_merged(_blocks(document, nodes, layer.mistakes), stored))
         elif document is not None:
             text = f"expected keys with values, as in `name: value`, got {_shown(document)}"
             layer.mistakes.append(Mistake(Place(source, 1), "", text))
@@ -92,10 +96,10 @@ def read_file(text: str, source: str, own_node: str | None = None) -> Layer:
     return layer
 
 
-def _merged(blocks: Iterable[Section]) -> Layer:
+def _merged(blocks: Iterable[Section], stored: bool) -> Layer:
     layer = Layer()
     for section in blocks:
-        block = Layer()
+        block = Layer(stored=stored)
         items = list(flattened(section))
         dumped = {"use_sim_time", "sim.rate"} <= {item.name for item in items}
         for name, value, place in items:

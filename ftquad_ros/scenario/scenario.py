@@ -3,48 +3,49 @@
 import json
 import math
 import os
-import typing
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from types import MappingProxyType, SimpleNamespace
+from typing import Any
 
-import numpy as np
-
-from ftquad_ros.control.settings import Controller
-from ftquad_ros.control.trajectory import Shape, Trajectory, end_time
-from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.model.faults import Fault
-from ftquad_ros.model.sensors import Sensors
-from ftquad_ros.model.vehicle import ModelError, Vehicle
-from ftquad_ros.model.wind import Weather
+from ftquad_ros.autopilot.assembly import SETTINGS
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.autopilot.controllers.door import Controller
+from ftquad_ros.errors import InputError, printable
+from ftquad_ros.model.readings import Sensors
+from ftquad_ros.model.vehicle import Vehicle
+from ftquad_ros.paths.trajectory import Shape, Trajectory, end_time
 from ftquad_ros.scenario.document import Mistake, Place, read_text, refuse
-from ftquad_ros.scenario.keys import FAULT_KEYS, KEYS, MAX_FAULTS
+from ftquad_ros.scenario.keys import (
+    CONTROLLER_KEYS,
+    FAULT_KEYS,
+    KEYS,
+    MAX_FAULTS,
+    PARTS,
+    Initial,
+    Sim,
+    owner_of,
+)
 from ftquad_ros.scenario.reader import Layer, read_file, read_overrides
 from ftquad_ros.scenario.shipped import DEFAULT_LAYERS, find, shipped
+from ftquad_ros.settings.declaration import built, section_of
+from ftquad_ros.world.faults import Fault
+from ftquad_ros.world.model_error import ModelError
+from ftquad_ros.world.wind import Weather
 
 MAX_STEPS = 10_000_000
 HOVER_TIME = 20.0  # s, for a hover that nobody is there to stop
 
 
-class Initial(NamedTuple):
-    position: tuple[float, ...] | None
-    velocity: tuple[float, ...] | None
-    orientation: tuple[float, ...] | None  # x, y, z, w
-    angular_velocity: tuple[float, ...] | None
+class _Choice(str):
+    """Text that can be read as the other choices can, which are enums."""
 
-
-class Sim(NamedTuple):
-    rate: float
-    duration: float | None
-    seed: int
-    max_error: float
-    real_time_factor: float
-    lockstep: bool
-    command_timeout: float
+    @property
+    def name(self) -> str:
+        return self.upper()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,6 @@ class Scenario:
     """All that decides a flight. `scenario.vehicle.mass` is `scenario.values["vehicle.mass"]`."""
 
     values: Mapping[str, Any] = field(repr=False)
-    controller: Controller
     trajectory: Trajectory
     vehicle: Vehicle
     model_error: ModelError
@@ -69,7 +69,49 @@ class Scenario:
         return hash(frozenset(self.values.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _assemble, (dict(self.values),)
+        chosen = registry.find(self.values["controller.type"])
+        own = [chosen.origin] if chosen and isinstance(chosen.origin, type) else []
+        return _unpickled, (dict(self.values), [*registry.sources(), *own])
+
+    @cached_property
+    def briefing(self) -> Briefing:
+        """What the autopilot may know of all this."""
+        told = {key: value for key, value in self.values.items() if key.startswith("controller.")}
+        return Briefing(self.vehicle, self.trajectory, self.sensors, self.sim.rate, told)
+
+    @cached_property
+    def controller(self) -> SimpleNamespace:
+        """The keys under `controller`, and `label`, which is what results call it."""
+        name = self.values["controller.type"]
+        chosen = registry.find(name)
+        sections: dict[type, str | None] = {kind: section_of(kind) for kind in SETTINGS}
+        for each in (*registry.built_in().values(), chosen):
+            if each and each.stage.settings and each.keys.keys() <= self.values.keys():
+                sections[each.stage.settings] = each.section
+        fields = {"type": _Choice(name), "label": chosen.label(self.briefing) if chosen else name}
+        for kind, section in sections.items():
+            settings: Any = self.briefing.read(kind, str(section))
+            below = str(section).partition(".")[2]
+            fields |= {below: settings} if below else settings._asdict()
+        return SimpleNamespace(**fields)
+
+    @property
+    def is_external(self) -> bool:
+        return bool(self.values["controller.type"] == registry.EXTERNAL)
+
+    def chosen_controller(self) -> Controller:
+        name = self.values["controller.type"]
+        if chosen := registry.find(name):
+            return chosen
+        if self.is_external:
+            raise InputError(
+                "controller.type is external: use `ftquad run` beside your own node, "
+                "or fly(scenario, controller=...) in Python"
+            )
+        raise InputError(f"{printable(name)} is a controller of your own, and has to be given too")
+
+    def flown_by(self, name: str) -> "Scenario":
+        return resolve([Layer({**self.values, "controller.type": name})])
 
     @property
     def duration(self) -> float:
@@ -110,15 +152,23 @@ def yaml_text(value: Any) -> str:
 
 
 def load_scenario(
-    *configs: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+    *configs: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    controller: type | str | None = None,
 ) -> Scenario:
     """Layers shipped names and files left to right over the defaults, with the overrides last.
 
+    A `controller` of your own, a class or `"FILE.py:Class"`, flies it and adds its keys.
     Raises ScenarioError with every mistake that was found.
     """
-    return resolve(
-        [*(read_layer(find(config)) for config in configs), read_overrides(overrides or {})]
-    )
+    own = Layer({"controller.type": registry.add(controller).name} if controller else {})
+    layers = [read_layer(find(config)) for config in configs]
+    return resolve([*layers, own, read_overrides(overrides or {})])
+
+
+def stored_scenario(text: str, source: str) -> Scenario:
+    """That of a result, which opens whether or not its controller is at hand."""
+    return resolve([read_file(text, source, stored=True)])
 
 
 def read_layer(path: Path, own_node: str | None = None) -> Layer:
@@ -127,7 +177,7 @@ def read_layer(path: Path, own_node: str | None = None) -> Layer:
 
 @cache
 def defaults() -> Layer:
-    layer = Layer(dict.fromkeys(KEYS))
+    layer = Layer({name: key.default for name, key in KEYS.items()})
     for name in DEFAULT_LAYERS:
         layer.update(read_layer(shipped()[name]))
     return Layer(layer.values, {}, layer.mistakes)
@@ -140,13 +190,26 @@ def resolve(layers: Iterable[Layer]) -> Scenario:
     whole.mistakes += list(_incomplete_faults(whole))
     if whole.mistakes:
         raise refuse(*whole.mistakes)
-    values = {name: whole.values[name] for name in KEYS}
+    values = {name: whole.values[name] for name in CONTROLLER_KEYS} | _own_values(whole.values)
+    values |= {name: whole.values[name] for name in KEYS}
     for name in _fault_names(whole.values):
         values |= _fault_values(whole.values, name)
     scenario = _assemble(values)
     if conflicts := [_blame(whole, *conflict) for conflict in _conflicts(scenario)]:
         raise refuse(*conflicts)
     return scenario
+
+
+def _own_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of each controller that is not ours, and is chosen or has a key set."""
+    given = {key: value for key, value in values.items() if key not in KEYS and owner_of(key)}
+    chosen = owner_of(f"controller.{values['controller.type']}")
+    own: dict[str, Any] = {}
+    for owner in sorted(filter(None, {chosen, *map(owner_of, given)})):
+        controller = registry.find(owner)
+        own |= {name: key.default for name, key in controller.keys.items()} if controller else {}
+        own |= {key: value for key, value in given.items() if owner_of(key) == owner}
+    return own
 
 
 def _fault_names(keys: Iterable[str]) -> list[str]:
@@ -204,11 +267,7 @@ def _blame(whole: Layer, keys: list[str], text: str) -> Mistake:
 
 
 def _assemble(values: dict[str, Any]) -> Scenario:
-    sections = {
-        name: _built(kind, name, values)
-        for name, kind in _fields(Scenario).items()
-        if name not in ("values", "faults")
-    }
+    sections: dict[str, Any] = {name: built(kind, name, values) for name, kind in PARTS.items()}
     faults = (
         Fault(name, *(values[f"faults.{name}.{key}"] for key in FAULT_KEYS))
         for name in _fault_names(values)
@@ -216,22 +275,7 @@ def _assemble(values: dict[str, Any]) -> Scenario:
     return Scenario(MappingProxyType(values), faults=tuple(faults), **sections)
 
 
-@cache
-def _fields(kind: Any) -> dict[str, Any]:
-    return typing.get_type_hints(kind)
-
-
-def _built(kind: Any, name: str, values: Mapping[str, Any]) -> Any:
-    """The typed form of the key or section `name`."""
-    if name not in values:
-        return kind(*(_built(part, f"{name}.{key}", values) for key, part in _fields(kind).items()))
-    value = values[name]
-    if kind is Vec3:
-        return Vec3(*value)
-    if isinstance(value, str) and issubclass(kind, Enum):
-        return kind[value.upper()]
-    if name == "trajectory.waypoints":
-        points = np.array(value or (), dtype=float).reshape(-1, 3)
-        points.flags.writeable = False
-        return points
-    return value
+def _unpickled(values: dict[str, Any], controllers: list[Any]) -> Scenario:
+    for origin in controllers:
+        registry.add(origin)
+    return _assemble(values)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ftquad_ros.errors import MachineryError
 from ftquad_ros.scenario.document import Mistake, Place, refuse
-from ftquad_ros.scenario.kinds import nearest
+from ftquad_ros.settings.kinds import nearest
 
-# `geometric` comes after `predictive`, and so is the default type.
-DEFAULT_LAYERS = ("dragonfly", "predictive", "geometric", "defaults")
+# The stages declare their own defaults.
+DEFAULT_LAYERS = ("dragonfly", "defaults")
 
 
 @cache

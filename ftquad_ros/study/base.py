@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ftquad_ros.control.settings import ControllerType
 from ftquad_ros.errors import InputError, printable
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.scenario.reader import Layer, read_overrides, split_words
@@ -34,9 +33,9 @@ def base_of(words: Iterable[str]) -> Base:
             "use `ftquad fly` for one flight of your own"
         )
     given, usual = load_scenario(*configs or [CALIBRATED], overrides=overrides), load_scenario()
-    if given.controller.type == ControllerType.EXTERNAL:
+    if given.is_external:
         raise InputError("controller.type is external, and the tables need a built-in controller")
-    if given.controller.type == ControllerType.PREDICTIVE:
+    if given.controller.type == "predictive":
         raise InputError(
             "controller.type is predictive, and the paper's columns need the geometric controller; "
             "`ftquad reproduce --predictive` adds a column for it"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from ftquad_ros.control.settings import ForceRate
+from ftquad_ros.autopilot.controllers.geometric.settings import ForceRate
 from ftquad_ros.flight.loop import Flying
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.scenario.scenario import Scenario, load_scenario, yaml_text
@@ -117,7 +117,7 @@ def calibrate(
     on_generation: Callable[[], None] = lambda: None,
 ) -> list[Fit]:
     """A fit for each reading of Ḟ, by differential evolution on the logarithms; the best first."""
-    Flying(load_scenario(), None, log=False).prepare()
+    Flying(load_scenario(), log=False)
     fits = []
     with process_pool(workers) as pool:
         for reading in readings:

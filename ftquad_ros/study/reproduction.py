@@ -42,7 +42,7 @@ def reproduce(
     traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in columns]
     compared = [] if base.scenario == usual else paper.cases()
     for case in traced:
-        Flying(scenarios[case], None, log=False).prepare()
+        Flying(scenarios[case], log=False)
     results: dict[Case, Summary] = {}
     traces: dict[Case, Trace] = {}
     defaults: dict[Case, Summary] = {}

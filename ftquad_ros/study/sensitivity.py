@@ -91,7 +91,7 @@ def sensitivity(
     workers: int | None = None,
     on_variation: Callable[[int, int], None] = lambda *_: None,
 ) -> Sensitivity:
-    Flying(base, None, log=False).prepare()
+    Flying(base, log=False)
     before, wanted = fly_cases(base, cases()), list(itertools.product(unknowns, FACTORS))
     variations = []
     with process_pool(workers) as pool:

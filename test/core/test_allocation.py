@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
 from ftquad_ros import load_scenario
-from ftquad_ros.control.allocation import allocate
+from ftquad_ros.autopilot.controllers.allocation import allocate
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.vehicle import Wrench
 

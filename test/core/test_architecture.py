@@ -9,7 +9,17 @@ import pytest
 PACKAGE = Path(__file__).parents[2] / "ftquad_ros"
 # A folder imports only from those before it.
 ORDER = [
-    *("geometry", "model", "control", "scenario", "flight"),
+    *(
+        "geometry",
+        "settings",
+        "pipeline",
+        "model",
+        "paths",
+        "autopilot",
+        "world",
+        "scenario",
+        "flight",
+    ),
     *("logs", "study", "report", "ros", "cli"),
 ]
 # Any folder may import these.

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ftquad_ros import load_scenario
-from ftquad_ros.control.detour import go_to, reference_at, stop
-from ftquad_ros.control.trajectory import planned
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.paths.detour import go_to, reference_at, stop
+from ftquad_ros.paths.trajectory import planned
 
 PATH = load_scenario(overrides={"trajectory.lap_time": 8}).trajectory
 

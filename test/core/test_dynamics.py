@@ -12,9 +12,9 @@ from ftquad_ros.flight.setup import world_of
 from ftquad_ros.geometry.rotations import IDENTITY, Quat
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.model.dynamics import Body, step
-from ftquad_ros.model.faults import Health
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED, wrench_of
-from ftquad_ros.model.world import advance
+from ftquad_ros.world.faults import Health
+from ftquad_ros.world.world import advance
 
 G = 9.81
 VEHICLE = load_scenario().vehicle

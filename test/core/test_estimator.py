@@ -5,7 +5,7 @@ import pytest
 from flights import RATE, flown, health
 from numpy.testing import assert_allclose, assert_array_equal
 
-from ftquad_ros.control.kalman import correct, couple, pin, project
+from ftquad_ros.autopilot.estimation.kalman import correct, couple, pin, project
 
 each_loss = pytest.mark.parametrize("lost", [(1,), (2,), (3,), (4,), (1, 2), (3, 4)], ids=str)
 SEEDS = range(3)

@@ -6,13 +6,18 @@ from numpy.testing import assert_allclose
 from transforms3d.quaternions import axangle2quat, quat2mat
 
 from ftquad_ros import load_scenario
-from ftquad_ros.control.geometric import Attitude, desired_attitude, geometric_command, moment
-from ftquad_ros.control.metrics import Metric
-from ftquad_ros.control.trajectory import Reference
+from ftquad_ros.autopilot.controllers.geometric.law import (
+    Attitude,
+    desired_attitude,
+    geometric_command,
+    moment,
+)
+from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
 from ftquad_ros.geometry.rotations import IDENTITY, Quat, to_rotation
 from ftquad_ros.geometry.vectors import ZERO, Vec3
-from ftquad_ros.model.sensors import Imu, Measurement, Odometry
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED, rotor_thrusts, wrench_of
+from ftquad_ros.paths.trajectory import Reference
+from ftquad_ros.world.sensors import Imu, Measurement, Odometry
 
 G = 9.81
 CONTROLLER, VEHICLE = load_scenario().controller, load_scenario().vehicle

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from transforms3d.axangles import axangle2mat, mat2axangle
 from transforms3d.quaternions import quat2mat
 
-from ftquad_ros.control.metrics import Metric, attitude_error
+from ftquad_ros.autopilot.controllers.geometric.metrics import Metric, attitude_error
 from ftquad_ros.geometry.rotations import Rotation
 from ftquad_ros.geometry.vectors import Vec3
 

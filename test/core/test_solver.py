@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares, lsq_linear
 
-from ftquad_ros.control.predictive import box_qp, ilqr
+from ftquad_ros.autopilot.controllers.predictive import box_qp, ilqr
 
 STAGES, STATES, INPUTS = 8, 3, 2
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ftquad_ros import load_scenario
-from ftquad_ros.control.trajectory import end_time, planned
+from ftquad_ros.paths.trajectory import end_time, planned
 
 CENTER, RADII = np.array([1.0, -2.0, 3.0]), np.array([2.0, 1.5, 0.5])
 POINTS = [[0, 0, 1], [3, 4, 1], [3, 4, 1], [3, 4, 1.5]]  # a long leg, none, and a short one

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from ftquad_ros import load_scenario
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.model.wind import Weather, air_of, first_gust, next_gust, wind_now
+from ftquad_ros.world.wind import Weather, air_of, first_gust, next_gust, wind_now
 
 VEHICLE = load_scenario().vehicle
 BRIEF = {"duration": 0.1}

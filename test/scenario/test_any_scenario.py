@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from ftquad_ros import Outcome, ScenarioError, fly, load_scenario
 from ftquad_ros.flight.store import summary_json
 from ftquad_ros.jit import can_compile
-from ftquad_ros.scenario import kinds
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.scenario.keys import FAULT_KEYS, KEYS
 from ftquad_ros.scenario.reader import read_file
 from ftquad_ros.scenario.scenario import resolve
+from ftquad_ros.settings import kinds
 
 SEEDED = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

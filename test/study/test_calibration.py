@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from ftquad_ros import load_scenario
-from ftquad_ros.control.settings import ForceRate
+from ftquad_ros.autopilot.controllers.geometric.settings import ForceRate
 from ftquad_ros.study import calibration, paper
 
 pytestmark = pytest.mark.numba

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, ftquad, timeless
 
 from ftquad_ros import fly, load_scenario
-from ftquad_ros.control.metrics import Metric
+from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
 from ftquad_ros.errors import InputError
 from ftquad_ros.report.metric_figure import response
 from ftquad_ros.report.paper_figures import tracking

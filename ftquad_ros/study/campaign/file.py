@@ -18,10 +18,10 @@ from ftquad_ros.scenario.document import (
     refuse,
 )
 from ftquad_ros.scenario.keys import is_section, key_of, why_unknown
-from ftquad_ros.scenario.kinds import Mismatch, Number, Numbers, Orientation, nearest
 from ftquad_ros.scenario.reader import Layer
 from ftquad_ros.scenario.scenario import read_layer, resolve
 from ftquad_ros.scenario.shipped import find
+from ftquad_ros.settings.kinds import Mismatch, Number, Numbers, Orientation, nearest
 from ftquad_ros.study.campaign.campaign import Campaign, Level, cell_text
 from ftquad_ros.study.campaign.draws import DISTRIBUTIONS, Distribution, source
 

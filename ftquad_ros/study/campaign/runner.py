@@ -33,9 +33,7 @@ def run_campaign(
             return
         if not scheduler:
             with suppress(InputError):  # a flight that cannot be flown gets its row later
-                Flying(
-                    campaign.base.with_overrides(campaign.overrides(done)), None, False
-                ).prepare()
+                Flying(campaign.base.with_overrides(campaign.overrides(done)), log=False)
         with cluster_engine(scheduler) if scheduler else local_engine(workers) as engine:
             pending: deque[Any] = deque()
             sent, size, slots, counted = done, 1, 1, 0.0

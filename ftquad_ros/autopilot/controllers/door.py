@@ -1,0 +1,107 @@
+"""From a module or a class to a controller. Ours and the user's come through here alike."""
+
+import inspect
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_type_hints
+
+from ftquad_ros.autopilot.assembly import briefed
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers.plain import plain_stage
+from ftquad_ros.autopilot.wires import Wires
+from ftquad_ros.errors import InputError, printable
+from ftquad_ros.jit.kernels import KERNELS
+from ftquad_ros.pipeline.stage import Stage, stage_of
+from ftquad_ros.settings.declaration import Key, keys_of, section_of
+
+NAME = re.compile(r"[a-z_][a-z0-9_]{0,63}")
+_MAY_WRITE = ("command", "memory", "detour", "fallbacks")
+
+
+@dataclass(frozen=True, eq=False)
+class Controller:
+    stage: Stage
+    part: Any  # the module or class, which may also have `label`, `advice` and `plan`
+    origin: Any = None  # what another process needs to load it, where its name is not enough
+
+    @property
+    def name(self) -> str:
+        return self.stage.name
+
+    @property
+    def section(self) -> str:
+        own = self.stage.settings and section_of(self.stage.settings)
+        return own or f"controller.{self.name}"
+
+    @cached_property
+    def keys(self) -> dict[str, Key]:
+        return dict(keys_of(self.stage.settings, self.section)) if self.stage.settings else {}
+
+    def label(self, briefing: Briefing) -> str:
+        """What results call it."""
+        hook = self._hook("label")
+        return str(hook(briefed(self.stage, briefing))) if hook else self.name
+
+    def advice(self, briefing: Briefing) -> Iterator[str]:
+        if hook := self._hook("advice"):
+            yield from hook(briefed(self.stage, briefing))
+
+    @property
+    def plan(self) -> Any:
+        """None, or a function from its memory to the positions that it means to fly through."""
+        return self._hook("plan")
+
+    def _hook(self, name: str) -> Any:
+        """A plain class may use these names for its own ends."""
+        return getattr(self.part, name, None) if self.stage.is_kernel else None
+
+
+def name_of(kind: type) -> str:
+    """Its `name`, or else its class's, as `my_controller` for MyController."""
+    given = getattr(kind, "name", None)
+    words = (
+        given if isinstance(given, str) else re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind.__name__)
+    )
+    name = re.sub(r"[^a-z0-9_]+", "_", words.lower())[:60]
+    return name if NAME.fullmatch(name) else f"my_{name}"
+
+
+def controller_of(name: str, part: Any, origin: Any = None) -> Controller:
+    step = getattr(part, "step", None)
+    if not callable(step):
+        raise InputError(f"expected the controller {printable(name)} to have step(observation)")
+    if step in KERNELS:
+        stage = _checked(stage_of(name, part, ("command",), heavy=True))
+    else:
+        make = part if inspect.signature(part).parameters else lambda _: part()
+        stage = plain_stage(name, make, getattr(part, "Settings", None))
+    controller = Controller(stage, part, origin)
+    for key, declared in controller.keys.items():
+        if declared.default is None and not declared.optional:
+            raise InputError(f"expected the setting {key} to have a default")
+        if key != key.lower():
+            raise InputError(f"expected the setting {key} in lower case, as keys are read")
+    return controller
+
+
+def controller_for(name: str, instance: Any) -> Controller:
+    """For an object that is already made, and so flies one flight."""
+    if not callable(getattr(instance, "step", None)):
+        raise InputError("expected the controller to have a method step(observation)")
+    return Controller(plain_stage(name, lambda _: instance, None), instance)
+
+
+def _checked(stage: Stage) -> Stage:
+    own = ["settings"] * bool(stage.settings) + ["memory"] * bool(stage.start)
+    known = (*own, *Wires._fields)
+    for name in stage.reads:
+        if name not in known and not section_of(get_type_hints(stage.step).get(name, object)):
+            raise InputError(
+                f"the step of {stage.name} asks for {name}, expected any of {', '.join(known)}"
+            )
+    allowed = [name for name in _MAY_WRITE if name in known]
+    if "command" not in stage.writes or not set(stage.writes) <= set(allowed):
+        raise InputError(f"expected WRITES of {stage.name} to have command, among {allowed}")
+    return stage

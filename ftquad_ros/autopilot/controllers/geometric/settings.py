@@ -1,0 +1,49 @@
+"""The geometric controller's keys, which stand directly under `controller`."""
+
+from enum import IntEnum
+from typing import Annotated, NamedTuple
+
+from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
+from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.settings.declaration import Key, section
+from ftquad_ros.settings.kinds import Choice
+
+_GAIN = (0, 1e4)
+_METRICS = Choice(Metric, {f"e{metric.value}": metric.name.lower() for metric in Metric})
+
+
+class ForceRate(IntEnum):
+    """Readings of Ḟ, each named for the last term that it keeps."""
+
+    VELOCITY = 0
+    ACCELERATION = 1
+    JERK = 2
+    ZERO = 3
+
+
+# fmt: off
+class Gains(NamedTuple):
+    """The defaults are the lab's for the Dragonfly; config/geometric.yaml has the source."""
+
+    position: Annotated[Vec3, Key("k_p per unit mass", "1/s²", _GAIN, live=True)] = (
+        Vec3(7.1, 7.1, 11.9))
+    velocity: Annotated[Vec3, Key("k_v per unit mass", "1/s", _GAIN, live=True)] = (
+        Vec3(2.4, 2.4, 6.7))
+    attitude: Annotated[Vec3, Key("k_R", "N m/rad", _GAIN, live=True)] = Vec3(1.5, 1.5, 0.02)
+    rate: Annotated[Vec3, Key("k_Ω", "N m s/rad", _GAIN, live=True)] = Vec3(0.13, 0.13, 0.005)
+
+
+@section("controller")
+class Settings(NamedTuple):
+    metric: Annotated[Metric, Key(
+        "The attitude error for roll and pitch", "", _METRICS, live=True)] = Metric.S2
+    gains: Gains = Gains()
+    force_rate: Annotated[ForceRate, Key(
+        "The last term kept in Ḟ, from which Ω_d follows")] = ForceRate.VELOCITY
+    motor_lead: Annotated[float, Key(
+        "Offsets motor lag by commanding ω + this × (wanted − ω); 1 is off", "", (1, 100))] = 1.0
+    max_tilt_deg: Annotated[float, Key("The most tilt that it asks for", "degrees", (1, 89))] = 60.0
+    min_lift: Annotated[float, Key(
+        "The least upward force that it asks for", "g", (0.01, 0.9))] = 0.2
+    limit_force: Annotated[bool, Key("Whether it keeps to those two; the paper has none")] = True
+# fmt: on

@@ -1,0 +1,72 @@
+"""A nonlinear predictive controller. `ilqr` and `box_qp` know nothing of quadrotors."""
+
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers import geometric
+from ftquad_ros.autopilot.controllers.predictive.planner import (
+    Planner,
+    new_planner,
+    predicted_positions,
+    predictive_command,
+)
+from ftquad_ros.autopilot.controllers.predictive.settings import Settings
+from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.jit import kernel
+from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.hover import can_hover
+from ftquad_ros.model.readings import Imu, Sensors
+from ftquad_ros.model.vehicle import STOPPED, Four, Vehicle
+from ftquad_ros.paths.detour import FLARE_HEIGHT, Detour, stop
+from ftquad_ros.paths.trajectory import Reference, Trajectory
+
+WRITES = ("command", "detour", "fallbacks")
+
+
+def start(briefing: Briefing) -> Planner:
+    return new_planner(briefing.settings, briefing.vehicle)
+
+
+def plan(memory: Planner) -> list[Vec3]:
+    return predicted_positions(memory)
+
+
+@kernel
+def step(
+    settings: Settings,
+    fallback: geometric.Settings,
+    memory: Planner,
+    vehicle: Vehicle,
+    path: Trajectory,
+    sensors: Sensors,
+    rate: float,
+    time: float,
+    imu: Imu,
+    rotor_speeds: Four,
+    state: Body,
+    believed: Four,
+    reference: Reference,
+    detour: Detour,
+    motors_cut: bool,
+    fallbacks: int,
+) -> tuple[Four, Detour, int]:
+    if motors_cut:
+        return STOPPED, detour, fallbacks
+    # A forced descent becomes a landing only near the ground, in case a rotor comes back.
+    if state.position.z < FLARE_HEIGHT and not (detour.landing or can_hover(vehicle, believed)):
+        detour = stop(reference, time, path.speed, True)
+    command, planned, solved = predictive_command(
+        memory,
+        settings,
+        vehicle,
+        path,
+        detour,
+        sensors.gyro_range,
+        1.0 / rate,
+        time,
+        state,
+        imu.accel,
+        rotor_speeds,
+        believed,
+    )
+    if not planned:
+        command = geometric.step(fallback, vehicle, state, rotor_speeds, reference, believed)
+    return command, detour, fallbacks + (solved and not planned)

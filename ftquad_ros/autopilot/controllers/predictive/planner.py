@@ -1,0 +1,269 @@
+"""Keeps a plan up to date, and turns its first input into motor speeds.
+
+The stages end on fixed ticks of the flight's clock, so the first one shrinks from solve to solve
+and is then dropped. The last solution is thus an exact start for the next, with no resampling.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ftquad_ros.autopilot.controllers.predictive.box_qp import Array
+from ftquad_ros.autopilot.controllers.predictive.ilqr import (
+    Plan,
+    Solver,
+    copy_stage,
+    improve,
+    new_plan,
+    new_solver,
+    restart,
+)
+from ftquad_ros.autopilot.controllers.predictive.observer import (
+    PUSH,
+    TORQUE,
+    forget_fault,
+    new_observer,
+    observe,
+)
+from ftquad_ros.autopilot.controllers.predictive.problem import (
+    INPUTS,
+    RESIDUALS,
+    SHARES,
+    STATES,
+    TARGETS,
+    Problem,
+    four_at,
+    in_units,
+    put,
+    put_state,
+    set_target,
+    stage,
+    thrust_unit,
+)
+from ftquad_ros.autopilot.controllers.predictive.settings import Settings, Weights
+from ftquad_ros.geometry.arrays import read_vec3
+from ftquad_ros.geometry.rotations import Quat
+from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
+from ftquad_ros.jit import big_kernel, kernel
+from ftquad_ros.model.dynamics import Body, lagged
+from ftquad_ros.model.hover import can_hover, level_thrust
+from ftquad_ros.model.vehicle import GRAVITY, STOPPED, Four, Vehicle, with_rotor, within_limits
+from ftquad_ros.paths.detour import Detour, reference_at
+from ftquad_ros.paths.trajectory import Reference, Trajectory
+
+# The entries of a planner's `status`.
+_DUE, _TICK, _COST, _SOLVES = range(4)
+_NEWS = 0.15  # a change of belief beyond this makes the old plan a poor start
+_TORQUE_FADES = 0.1  # s; a tilting moment is seldom there for long
+_FORCED_SINK_RATE = 0.5  # m/s, asked for where no hover exists
+_FRESH_STARTS = 5
+_WOBBLE = 0.15  # of the weight on roll and pitch rate
+
+
+class Planner(NamedTuple):
+    """The predictive controller's memory, changed in place."""
+
+    plan: Plan
+    rival: Plan
+    solver: Solver
+    targets: Array
+    observer: Array
+    believed: Array
+    status: Array
+
+
+def new_planner(settings: Settings, vehicle: Vehicle) -> Planner:
+    stages, slowest, fastest = settings.stages, vehicle.rotor_speed_min, vehicle.rotor_speed_max
+    low, high = (np.array(in_units(vehicle, (speed,) * 4)) for speed in (slowest, fastest))
+    return Planner(
+        new_plan(stages, STATES, INPUTS),
+        new_plan(stages, STATES, INPUTS),
+        new_solver(stages, STATES, RESIDUALS, low, high),
+        np.zeros((stages, TARGETS)),
+        new_observer(),
+        np.ones(4),
+        np.array([0.0, 0.0, math.inf, 0.0]),
+    )
+
+
+def predicted_positions(planner: Planner) -> list[Vec3]:
+    points = planner.plan.points[: None if planner.status[_COST] < math.inf else 0]
+    return [Vec3(*point[:3].tolist()) for point in points]
+
+
+@kernel
+def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
+    """The weights, less what the remaining rotors cannot deliver."""
+    if not can_hover(vehicle, eta):
+        sinking = Vec3(0.1 * w.velocity.x, 0.1 * w.velocity.y, w.velocity.z)
+        return Weights(ZERO, sinking, w.tilt, scale(_WOBBLE, w.rate), 0.0, w.thrust)
+    # Heading counts while the weaker pair can carry its half of the weight, with some to spare.
+    first, second = level_thrust(vehicle, eta)
+    spare = clip(10.0 * (min(first, second) / (vehicle.mass * GRAVITY) - 0.55), 0.0, 1.0)
+    # With a whole pair gone, a wobble is how the vehicle steers, so it has to be cheap.
+    damping = clip(3.0 * min(max(eta[0], eta[1]), max(eta[2], eta[3])), _WOBBLE, 1.0)
+    rate = Vec3(damping * w.rate.x, damping * w.rate.y, w.rate.z)
+    return Weights(w.position, w.velocity, w.tilt, rate, spare * w.heading, w.thrust)
+
+
+@big_kernel
+def _set_targets(
+    problem: Problem,
+    settings: Settings,
+    path: Trajectory,
+    detour: Detour,
+    time: float,
+    tick: float,
+    position: Vec3,
+    torque: Vec3,
+) -> None:
+    """A far reference is brought within `reach`, lest chasing it outweigh staying up."""
+    error = sub(position, reference_at(path, detour, time).position)
+    beyond = 1.0 - settings.reach / max(math.hypot(error.x, error.y), settings.reach)
+    offset = Vec3(
+        beyond * error.x, beyond * error.y, error.z - clip(error.z, -settings.reach, settings.reach)
+    )
+    hovers, start = can_hover(problem.vehicle, problem.believed), time
+    for k in range(settings.stages):
+        end = (tick + k + 1) * settings.stage_time
+        ahead = reference_at(path, detour, end)
+        wanted = Reference(add(ahead.position, offset), ahead.velocity, ahead.acceleration, ZERO)
+        if not hovers:
+            wanted = Reference(position, Vec3(0.0, 0.0, -_FORCED_SINK_RATE), ZERO, ZERO)
+        fade = math.exp((time - start) / _TORQUE_FADES)
+        counts_for = end - start + (settings.tail if k == settings.stages - 1 else 0.0)
+        set_target(
+            problem,
+            k,
+            end - start,
+            math.sqrt(counts_for),
+            wanted,
+            Vec3(fade * torque.x, fade * torque.y, torque.z),
+        )
+        start = end
+
+
+@big_kernel
+def _start_afresh(planner: Planner, variant: int) -> None:
+    """Steady thrust, after a kick from one rotor for variants 1 to 4: which way to roll over?"""
+    rival = planner.rival
+    rival.gains[:, :, :] = 0.0
+    for k in range(len(rival.points)):
+        for i in range(STATES):
+            rival.points[k, i] = planner.plan.points[0, i]
+        for rotor in range(4):
+            share = planner.targets[k, SHARES + rotor]
+            if variant and k < 3:
+                share = 1.0 if rotor == variant - 1 else 0.0
+            elif variant and k < 6:
+                share = 1.0 if rotor == (variant - 1) ^ 1 else 0.0
+            rival.points[k, STATES + rotor] = share
+
+
+@big_kernel
+def _solve(planner: Planner, settings: Settings, problem: Problem, stale: bool) -> float:
+    """Improves the plan. If it is stale or costly, fresh starts compete with it."""
+    plan, rival, solver, status = planner.plan, planner.rival, planner.solver, planner.status
+    cost = restart(stage, problem, solver, plan) if status[_COST] < math.inf else math.inf
+    troubled = stale or cost > settings.trouble
+    cost = improve(stage, problem, solver, plan, cost, settings.passes if troubled else 1)
+    everything = stale or cost == math.inf
+    for attempt in range(_FRESH_STARTS if everything else 1 if troubled else 0):
+        _start_afresh(planner, int(status[_SOLVES] + attempt) % _FRESH_STARTS)
+        first = restart(stage, problem, solver, rival)
+        tried = improve(stage, problem, solver, rival, first, 2 * settings.passes)
+        if tried < cost:
+            cost = tried
+            for k in range(settings.stages):
+                copy_stage(rival, k, plan, k)
+    return cost
+
+
+@big_kernel
+def _shift(planner: Planner, tick: float, body: Body, thrusts: Four) -> None:
+    """Drops the stages that are over, and starts the plan from the present state."""
+    plan, last = planner.plan, len(planner.plan.points) - 1
+    passed = max(int(tick - planner.status[_TICK]), 0)
+    for k in range(last + 1 if passed else 0):
+        copy_stage(plan, min(k + passed, last), plan, k)
+        if k + passed > last:
+            plan.gains[k, :, :] = 0.0
+    planner.status[_TICK] = tick
+    # q and −q are one attitude, but the feedback gains know only one of them.
+    q, was = body.quat_wxyz, four_at(plan.points[0], 6)
+    if q.w * was[0] + q.x * was[1] + q.y * was[2] + q.z * was[3] < 0.0:
+        body = Body(body.position, body.velocity, Quat(-q.w, -q.x, -q.y, -q.z), body.rate_body)
+    put_state(plan.points[0], body, thrusts)
+
+
+@big_kernel
+def _speeds(vehicle: Vehicle, measured: Four, inputs: Four, dt: float) -> Four:
+    """The plan's thrusts lag, but it is a motor's speed that does. This makes the two agree."""
+    wanted = lagged(vehicle, in_units(vehicle, measured), inputs, dt)[2]
+    lead = (
+        -1.0 / math.expm1(-dt / vehicle.motor_time_constant) if vehicle.motor_time_constant else 1.0
+    )
+    command = STOPPED
+    for rotor in range(4):
+        speed = math.sqrt(
+            max(wanted[rotor], 0.0) * thrust_unit(vehicle) / vehicle.thrust_coefficient
+        )
+        command = with_rotor(command, rotor, measured[rotor] + lead * (speed - measured[rotor]))
+    return within_limits(vehicle, command)
+
+
+@big_kernel
+def predictive_command(
+    planner: Planner,
+    settings: Settings,
+    vehicle: Vehicle,
+    path: Trajectory,
+    detour: Detour,
+    gyro_range: float,
+    dt: float,
+    time: float,
+    body: Body,
+    accel: Vec3,
+    rotor_speeds: Four,
+    believed: Four,
+) -> tuple[Four, bool, bool]:
+    """The rotor speeds, whether they can be used, and whether this step had a solve."""
+    status = planner.status
+    news = False
+    for rotor in range(4):
+        news = news or abs(believed[rotor] - planner.believed[rotor]) > _NEWS
+    put(planner.believed, 0, believed)
+    if news:
+        forget_fault(planner.observer)
+    observe(
+        planner.observer, settings, vehicle, body, accel, rotor_speeds, believed, gyro_range, dt
+    )
+
+    solving = news or time >= status[_DUE] - 1e-9
+    if solving:
+        tick = float(math.floor(time / settings.stage_time + 0.2))  # no sliver of a first stage
+        weights, push = (
+            _weights(settings.weights, vehicle, believed),
+            read_vec3(planner.observer, PUSH, 0),
+        )
+        problem = Problem(vehicle, weights, believed, push, planner.targets)
+        _set_targets(
+            problem,
+            settings,
+            path,
+            detour,
+            time,
+            tick,
+            body.position,
+            read_vec3(planner.observer, TORQUE, 0),
+        )
+        _shift(planner, tick, body, in_units(vehicle, rotor_speeds))
+        status[_COST] = _solve(planner, settings, problem, news)
+        status[_DUE] = (math.floor(time * settings.solve_rate + 1e-6) + 1) / settings.solve_rate
+        status[_SOLVES] += 1.0
+    command = _speeds(vehicle, rotor_speeds, four_at(planner.plan.points[0], STATES), dt)
+    usable = (
+        status[_COST] < math.inf and command[0] + command[1] + command[2] + command[3] < math.inf
+    )
+    return command, bool(usable), bool(solving)

@@ -1,0 +1,40 @@
+"""The keys under `controller.predictive`."""
+
+from typing import Annotated, NamedTuple
+
+from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.settings.declaration import Key, section
+
+_GAIN = (0, 1e4)
+
+
+# fmt: off
+class Weights(NamedTuple):
+    position: Annotated[Vec3, Key(
+        "On the position error", "1/m", _GAIN, live=True)] = Vec3(14.0, 14.0, 80.0)
+    velocity: Annotated[Vec3, Key(
+        "On the velocity error", "s/m", _GAIN, live=True)] = Vec3(2.0, 2.0, 12.0)
+    tilt: Annotated[float, Key("On the thrust's direction", "1/rad", _GAIN, live=True)] = 8.0
+    rate: Annotated[Vec3, Key(
+        "On the body rates", "s/rad", _GAIN, live=True)] = Vec3(1.0, 1.0, 0.02)
+    heading: Annotated[float, Key("On yaw, while it can be held", "1/rad", _GAIN, live=True)] = 0.5
+    thrust: Annotated[float, Key(
+        "On a rotor's extra thrust, in quarters of the weight", "", (1e-3, 1e4), live=True)] = 0.4
+
+
+@section("controller.predictive")
+class Settings(NamedTuple):
+    stages: Annotated[int, Key("How many stages it plans", "", (8, 200))] = 25
+    stage_time: Annotated[float, Key("The length of a stage", "s", (0.002, 0.5))] = 0.04
+    solve_rate: Annotated[float, Key(
+        "How often it plans, at most once a step", "Hz", (1, 1e4))] = 100.0
+    passes: Annotated[int, Key(
+        "Solver passes on a plan in trouble; a fresh start gets twice as many", "", (1, 20))] = 2
+    trouble: Annotated[float, Key("A plan that costs more is in trouble", "", (0, 1e9))] = 20.0
+    tail: Annotated[float, Key("Extra time that the last state counts for", "s", (0, 100))] = 0.2
+    reach: Annotated[float, Key("The largest error that it chases", "m", (0.01, 1e3))] = 0.3
+    force_observer: Annotated[float, Key("Its bandwidth; 0 is off", "rad/s", _GAIN)] = 15.0
+    moment_observer: Annotated[Vec3, Key(
+        "The same about each body axis", "rad/s", _GAIN)] = Vec3(25.0, 25.0, 4.0)
+    weights: Weights = Weights()
+# fmt: on

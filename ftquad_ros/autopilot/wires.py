@@ -1,0 +1,77 @@
+"""The signals that the autopilot's stages share. A stage reads one by naming a parameter for it."""
+
+import math
+from typing import NamedTuple
+
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.geometry.rotations import IDENTITY
+from ftquad_ros.geometry.vectors import ZERO, Vec3
+from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.readings import Fix, Imu, Sensors
+from ftquad_ros.model.vehicle import HEALTHY, Four, Vehicle, hover_speed, within_limits
+from ftquad_ros.paths.detour import NO_DETOUR, Detour
+from ftquad_ros.paths.trajectory import Reference, Trajectory
+
+NOT_MEASURED: Four = (math.nan, math.nan, math.nan, math.nan)
+# The wires that come from outside the autopilot.
+READINGS = ("imu", "fix", "fix_rate_body", "measured_speeds", "announced")
+
+
+class Wires(NamedTuple):
+    # From the briefing.
+    vehicle: Vehicle
+    path: Trajectory
+    sensors: Sensors
+    rate: float
+    # From outside.
+    time: float
+    imu: Imu
+    fix: Fix  # the latest; its time says whether it is new
+    fix_rate_body: Vec3  # the body rates that came with it
+    measured_speeds: Four  # NaN where there is no reading
+    announced: Four
+    # From the stages. Until a stage has had its turn, its wires hold the last step's values.
+    rotor_speeds: Four
+    state: Body
+    believed: Four
+    reference: Reference
+    detour: Detour
+    motors_cut: bool
+    command: Four
+    fallbacks: int
+
+
+class Status(NamedTuple):
+    """The wires that the referee reads besides the command, and that seldom change."""
+
+    believed: Four
+    detour: Detour
+    motors_cut: bool
+    fallbacks: int
+
+
+FRESH = Status(HEALTHY, NO_DETOUR, False, 0)
+
+
+def first_wires(briefing: Briefing) -> Wires:
+    """Before any reading, the vehicle is taken to hover at the start of the path."""
+    vehicle, reference = briefing.vehicle, briefing.reference(0.0)
+    speed = hover_speed(vehicle)
+    speeds = within_limits(vehicle, (speed, speed, speed, speed))
+    return Wires(
+        vehicle=vehicle,
+        path=briefing.trajectory,
+        sensors=briefing.sensors,
+        rate=briefing.rate,
+        time=0.0,
+        imu=Imu(ZERO, ZERO),
+        fix=Fix(-math.inf, reference.position, ZERO, IDENTITY),
+        fix_rate_body=ZERO,
+        measured_speeds=NOT_MEASURED,
+        announced=HEALTHY,
+        rotor_speeds=speeds,
+        state=Body(reference.position, ZERO, IDENTITY, ZERO),
+        reference=reference,
+        command=speeds,
+        **FRESH._asdict(),
+    )

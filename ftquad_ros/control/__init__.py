@@ -1,1 +1,0 @@
-"""What the autopilot decides, from measurements and its own idea of the vehicle."""

@@ -1,1 +1,0 @@
-"""A nonlinear predictive controller. `ilqr` and `box_qp` know nothing of quadrotors."""

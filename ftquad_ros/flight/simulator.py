@@ -1,0 +1,62 @@
+"""The simulator's half of a flight, a step at a time, under somebody else's loop."""
+
+import time as clock
+from collections.abc import Iterable
+
+from ftquad_ros.autopilot.assembly import before_controller
+from ftquad_ros.autopilot.observation import OBSERVED, Observation, checked_speeds, observation_of
+from ftquad_ros.errors import InputError
+from ftquad_ros.flight.referee import FLYING
+from ftquad_ros.flight.setup import Setup, summary_in
+from ftquad_ros.flight.stages import REFEREE, SENSORS
+from ftquad_ros.flight.summary import Summary
+from ftquad_ros.model.readings import Fix
+from ftquad_ros.pipeline.pipelines import pipeline_of
+from ftquad_ros.scenario.scenario import Scenario
+
+
+class Simulator:
+    """Flies the speeds that it is given. An observation is what a controller would get in `fly`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.reset()
+
+    def reset(self) -> Observation:
+        """Starts the same flight again."""
+        stages = [SENSORS, *before_controller(self.scenario.briefing), REFEREE]
+        self._setup = Setup(self.scenario, stages)
+        self._pipeline = pipeline_of(stages, self._setup.signals)
+        self._sense, self._advance = self._pipeline.part(0, -1), self._pipeline.part(-1)
+        self._started = self._stepped = clock.perf_counter()
+        return self._observe()
+
+    def step(self, speeds: Iterable[float]) -> Observation:
+        """Flies one step with these four rotor speeds commanded, in rad/s."""
+        if self.done:
+            raise InputError(
+                f"the flight is over ({self.summary.outcome}); reset() starts it again"
+            )
+        self._pipeline.set("command", checked_speeds(speeds, self._pipeline.get("time")))
+        self._advance()
+        self._stepped = clock.perf_counter()
+        return self._observe()
+
+    @property
+    def done(self) -> bool:
+        return bool(self._pipeline.get("verdict") != FLYING)
+
+    @property
+    def fix(self) -> Fix:
+        """The latest odometry, with the time at which it was taken."""
+        return Fix(*self._pipeline.get("fix"))
+
+    @property
+    def summary(self) -> Summary:
+        """Of the flight so far, which is `interrupted` until it is done."""
+        return summary_in(self._pipeline, self._stepped - self._started)
+
+    def _observe(self) -> Observation:
+        self._setup.refill(1)
+        self._sense()
+        return observation_of(*map(self._pipeline.get, OBSERVED))

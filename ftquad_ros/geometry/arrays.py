@@ -1,0 +1,22 @@
+"""Between tuples and the arrays that kernels change in place."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.jit import kernel
+
+Array = NDArray[np.float64]
+
+
+@kernel
+def write_row(rows: Array, row: int, values: tuple[float, ...]) -> None:
+    for column in range(len(values)):
+        rows[row, column] = values[column]
+
+
+@kernel
+def read_vec3(rows: Array, row: int, column: int) -> Vec3:
+    return Vec3(
+        float(rows[row, column]), float(rows[row, column + 1]), float(rows[row, column + 2])
+    )

@@ -1,0 +1,17 @@
+"""What a controller of your own may import. These names keep working in later releases."""
+
+from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers.allocation import allocate
+from ftquad_ros.geometry.rotations import Quat, thrust_axis, to_body, to_rotation, to_world
+from ftquad_ros.geometry.vectors import Vec3, add, cross, dot, norm, scale, sub, times
+from ftquad_ros.jit import kernel
+from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench
+from ftquad_ros.paths.trajectory import Reference
+from ftquad_ros.settings.declaration import Key
+
+__all__ = [
+    "GRAVITY", "Body", "Briefing", "Four", "Key", "Quat", "Reference", "Vec3", "Vehicle", "Wrench",
+    "add", "allocate", "cross", "dot", "kernel", "norm", "scale", "sub", "thrust_axis", "times",
+    "to_body", "to_rotation", "to_world",
+]  # fmt: skip

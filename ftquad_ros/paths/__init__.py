@@ -1,0 +1,1 @@
+"""Where to be: planned paths, and detours from them."""
