@@ -10,11 +10,11 @@ from ftquad_ros.cli.common import count
 from ftquad_ros.cli.progress import progress_bar
 from ftquad_ros.errors import InputError, Status
 from ftquad_ros.flight.folders import check_writable, write_whole
-from ftquad_ros.report.paper_tables import agreement_text
+from ftquad_ros.report.paper.tables import agreement_text
 from ftquad_ros.report.terminal import aligned
 from ftquad_ros.scenario.scenario import load_scenario
-from ftquad_ros.study import paper
-from ftquad_ros.study.calibration import GENERATIONS, calibrate, layer_text
+from ftquad_ros.study.paper import experiment
+from ftquad_ros.study.paper.calibration import GENERATIONS, calibrate, layer_text
 
 _READINGS = [reading.name.lower() for reading in ForceRate]
 
@@ -42,10 +42,13 @@ def main(args: Namespace) -> Status:
 
         fits = calibrate(args.seed, args.generations, readings, args.workers, on_generation)
 
-    rows = [["force_rate", "cost", *(f"{kind} rows" for kind in paper.SPLIT)]]
+    rows = [["force_rate", "cost", *(f"{kind} rows" for kind in experiment.SPLIT)]]
     for fit in fits:
-        results = paper.fly_cases(load_scenario(overrides=fit.overrides), paper.cases())
-        parts = [agreement_text(paper.agreement(results, laps)) for laps in paper.SPLIT.values()]
+        results = experiment.fly_cases(load_scenario(overrides=fit.overrides), experiment.cases())
+        parts = [
+            agreement_text(experiment.agreement(results, laps))
+            for laps in experiment.SPLIT.values()
+        ]
         rows.append([fit.overrides["controller.force_rate"], f"{fit.cost:.3f}", *parts])
     logging.getLogger(__name__).info("\n".join(aligned(rows)))
 

@@ -11,8 +11,8 @@ from ftquad_ros.cli.common import count
 from ftquad_ros.cli.progress import progress_bar
 from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import write_whole
-from ftquad_ros.report.campaign_page import campaign_page
-from ftquad_ros.report.campaign_text import campaign_lines
+from ftquad_ros.report.campaign.page import campaign_page
+from ftquad_ros.report.campaign.text import campaign_lines
 from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.study.campaign.file import load_campaign

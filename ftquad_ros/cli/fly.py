@@ -35,7 +35,7 @@ def main(args: Namespace) -> Status:
 def _save_page(flight: Flight, name: str, folder: Path) -> None:
     # Imported here, so that a flight with no --out does not wait for jinja2 and plotly.
     from ftquad_ros.logs.recording import Recording
-    from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
+    from ftquad_ros.report.flight.page import PAGE_NAME, flight_page
 
     try:
         page = flight_page([Recording.of_flight(name, flight)])

@@ -14,7 +14,7 @@ from ftquad_ros.flight.store import load_flight, summary_json
 from ftquad_ros.logs.bags import SUFFIXES, is_bag, read_bag
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.logs.topics import remapping_of
-from ftquad_ros.report.flight_page import PAGE_NAME, flight_page
+from ftquad_ros.report.flight.page import PAGE_NAME, flight_page
 from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.report.terminal import aligned, compared_rows, summary_lines
 from ftquad_ros.scenario.reader import split_words
@@ -89,7 +89,7 @@ def main(args: Namespace) -> Status:
     else:
         _write(page, html)
     if gif:
-        from ftquad_ros.report.animation import animation_gif  # matplotlib is slow to load
+        from ftquad_ros.report.flight.animation import animation_gif  # matplotlib is slow to load
 
         _write(gif, animation_gif(flights[0]))
     print(_as_json(flights) if args.json else _as_text(flights))

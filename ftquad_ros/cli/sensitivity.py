@@ -6,9 +6,9 @@ from concurrent.futures import BrokenExecutor
 from ftquad_ros.cli.common import add_scenario, count
 from ftquad_ros.cli.progress import progress_bar
 from ftquad_ros.errors import MachineryError, Status
-from ftquad_ros.report.sensitivity import sensitivity_json, sensitivity_lines
-from ftquad_ros.study.base import CALIBRATED, base_of
-from ftquad_ros.study.sensitivity import sensitivity
+from ftquad_ros.report.paper.sensitivity import sensitivity_json, sensitivity_lines
+from ftquad_ros.study.paper.base import CALIBRATED, base_of
+from ftquad_ros.study.paper.sensitivity import sensitivity
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -17,7 +17,7 @@ from ftquad_ros.errors import InputError, MachineryError
 from ftquad_ros.flight.store import summary_json
 from ftquad_ros.logs.bags import read_bag
 from ftquad_ros.logs.topics import remapping_of
-from ftquad_ros.report.flight_page import flight_page
+from ftquad_ros.report.flight.page import flight_page
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 typesys = pytest.importorskip("rosbags.typesys")

@@ -15,8 +15,9 @@ from ftquad_ros.flight.loop import Flying
 from ftquad_ros.flight.store import load_flight, save_flight, summary_json
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.logs.recording import Recording
-from ftquad_ros.report import charts, style
-from ftquad_ros.report.flight_page import flight_page
+from ftquad_ros.report import style
+from ftquad_ros.report.flight import charts
+from ftquad_ros.report.flight.page import flight_page
 from ftquad_ros.report.pages import plotly_script
 from ftquad_ros.report.terminal import summary_lines
 

@@ -6,14 +6,14 @@ import pytest
 
 from ftquad_ros import load_scenario
 from ftquad_ros.autopilot.controllers.geometric.settings import ForceRate
-from ftquad_ros.study import calibration, paper
+from ftquad_ros.study.paper import calibration, experiment
 
 pytestmark = pytest.mark.numba
 
 
 def watched_fit(folder, seed, workers):
     """A small fit. Its workers are forked, so they inherit the spies and report through files."""
-    fly = paper.summary_only
+    fly = experiment.summary_only
 
     def note(name, value):
         with (folder / name).open("a") as file:
@@ -31,7 +31,7 @@ def watched_fit(folder, seed, workers):
 
         get = values = items = None  # no way round the spy
 
-    table = Watched(paper.published())
+    table = Watched(experiment.published())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(calibration, "POPULATION", 1)
         patch.setattr(paper, "summary_only", spy)

@@ -9,9 +9,9 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 from ftquad_ros.errors import InputError
-from ftquad_ros.report.campaign_figures import distributions, envelope, group_colors
-from ftquad_ros.report.campaign_page import campaign_page
-from ftquad_ros.report.campaign_text import campaign_lines, percent
+from ftquad_ros.report.campaign.figures import distributions, envelope, group_colors
+from ftquad_ros.report.campaign.page import campaign_page
+from ftquad_ros.report.campaign.text import campaign_lines, percent
 from ftquad_ros.report.style import METRIC_COLORS
 from ftquad_ros.study.campaign.campaign import cell_text
 from ftquad_ros.study.campaign.file import load_campaign

@@ -3,10 +3,10 @@
 import pytest
 
 from ftquad_ros.flight.summary import Outcome, Summary
-from ftquad_ros.study.claims import verdicts
-from ftquad_ros.study.columns import FULL, LAPS, REDUCED
-from ftquad_ros.study.paper import Case, published
-from ftquad_ros.study.sensitivity import change_between
+from ftquad_ros.study.paper.claims import verdicts
+from ftquad_ros.study.paper.columns import FULL, LAPS, REDUCED
+from ftquad_ros.study.paper.experiment import Case, published
+from ftquad_ros.study.paper.sensitivity import change_between
 
 COUNTS = {"steps": 500, "sim_time": 1.0, "solver_fallbacks": 0}
 

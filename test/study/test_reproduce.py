@@ -12,9 +12,10 @@ from support import ROOT, ftquad, timeless
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
 from ftquad_ros.errors import InputError
-from ftquad_ros.report.metric_figure import response
-from ftquad_ros.report.paper_figures import tracking
-from ftquad_ros.report.paper_tables import (
+from ftquad_ros.report.paper.figures import tracking
+from ftquad_ros.report.paper.metric_figure import response
+from ftquad_ros.report.paper.sensitivity import sensitivity_json, sensitivity_lines
+from ftquad_ros.report.paper.tables import (
     agreement_rows,
     latex_table,
     provenance,
@@ -22,13 +23,12 @@ from ftquad_ros.report.paper_tables import (
     table_rows,
     terminal_lines,
 )
-from ftquad_ros.report.sensitivity import sensitivity_json, sensitivity_lines
 from ftquad_ros.ros.batch import run_each
-from ftquad_ros.study import base, columns
-from ftquad_ros.study.calibration import UNKNOWNS
-from ftquad_ros.study.paper import FITTED_LAPS, UNSEEN_LAPS, Case, baselines
-from ftquad_ros.study.reproduction import reproduce
-from ftquad_ros.study.sensitivity import sensitivity
+from ftquad_ros.study.paper import base, columns
+from ftquad_ros.study.paper.calibration import UNKNOWNS
+from ftquad_ros.study.paper.experiment import FITTED_LAPS, UNSEEN_LAPS, Case, baselines
+from ftquad_ros.study.paper.reproduction import reproduce
+from ftquad_ros.study.paper.sensitivity import sensitivity
 
 
 def rows_of(path):
@@ -85,7 +85,7 @@ def test_the_predictive_column_is_marked_as_ours_and_changes_nothing_else(tmp_pa
 
 
 def test_the_baselines_are_those_of_the_published_tables():
-    text = (ROOT / "ftquad_ros/study/published_rmse.csv").read_text()
+    text = (ROOT / "ftquad_ros/study/paper/published_rmse.csv").read_text()
     table = np.genfromtxt(text.splitlines()[2:], delimiter=",")
     slow, *unseen = (table[table[:, 1] == lap, 4:] for lap in (15, 12, 8))
     flies, *copies = baselines(UNSEEN_LAPS).values()

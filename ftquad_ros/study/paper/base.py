@@ -8,8 +8,8 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.scenario.reader import Layer, read_overrides, split_words
 from ftquad_ros.scenario.scenario import Scenario, load_scenario, resolve
-from ftquad_ros.study.columns import LAPS, scenario_in_table
-from ftquad_ros.study.paper import Case
+from ftquad_ros.study.paper.columns import LAPS, scenario_in_table
+from ftquad_ros.study.paper.experiment import Case
 
 CALIBRATED = "paper"
 _SET_BY_TABLE = ("trajectory.lap_time", "controller.metric", "faults.")

@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ftquad_ros.errors import printable
-from ftquad_ros.report import campaign_figures as figures
-from ftquad_ros.report import campaign_text as text
+from ftquad_ros.report.campaign import figures, text
 from ftquad_ros.report.pages import render
 from ftquad_ros.study.campaign.axes import Row
 from ftquad_ros.study.campaign.tally import Tally

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ftquad_ros.report.style import BLACK, GRID, colors_of
-from ftquad_ros.study.columns import COLUMNS
+from ftquad_ros.study.paper.columns import COLUMNS
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.5, 7.16  # in
 DESIRED: dict[str, Any] = {"color": BLACK, "linestyle": (0, (3, 2)), "linewidth": 0.7}

@@ -11,7 +11,7 @@ from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.model.vehicle import rotor_positions
 from ftquad_ros.report import style
-from ftquad_ros.report.charts import numbers
+from ftquad_ros.report.flight.charts import numbers
 from ftquad_ros.scenario.scenario import load_scenario
 
 DISC = 0.42  # a rotor's radius as drawn, in arm lengths

@@ -15,8 +15,8 @@ from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.geometry.rotations import Quat, to_rotation
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import style
+from ftquad_ros.report.flight.replay import DISC, frames_of, hubs_of, room_of
 from ftquad_ros.report.pages import SIGNATURE
-from ftquad_ros.report.replay import DISC, frames_of, hubs_of, room_of
 
 _WIDTH, _HEIGHT = 720, 400  # pixels
 _FRAME_RATE, _MAX_FRAMES = 25, 500  # a longer flight plays faster

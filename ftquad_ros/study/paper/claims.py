@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from ftquad_ros.study.columns import FAULTS, FULL, LAPS, REDUCED, ROWS, healthy
-from ftquad_ros.study.paper import SPIN, Case, Results, published
-from ftquad_ros.study.traces import HOLD, SETTLED
+from ftquad_ros.study.paper.columns import FAULTS, FULL, LAPS, REDUCED, ROWS, healthy
+from ftquad_ros.study.paper.experiment import SPIN, Case, Results, published
+from ftquad_ros.study.paper.traces import HOLD, SETTLED
 
 TIE = 0.02  # errors that differ by less than this part are level
 _SPIN_BAND = 0.1

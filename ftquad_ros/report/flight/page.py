@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from ftquad_ros.errors import printable
 from ftquad_ros.logs.recording import Recording
-from ftquad_ros.report import charts, style
+from ftquad_ros.report import style
+from ftquad_ros.report.flight import charts
+from ftquad_ros.report.flight.replay import replay_of
 from ftquad_ros.report.pages import plotly_script, render
-from ftquad_ros.report.replay import replay_of
 from ftquad_ros.report.terminal import compared_rows
 
 PAGE_NAME = "report.html"

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from ftquad_ros.autopilot.controllers.geometric.metrics import Metric, attitude_error
 from ftquad_ros.geometry.rotations import IDENTITY, Quat, product, to_rotation, to_world
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.report.paper_style import COLUMN_WIDTH, color_of
-from ftquad_ros.report.paper_tables import label
+from ftquad_ros.report.paper.style import COLUMN_WIDTH, color_of
+from ftquad_ros.report.paper.tables import label
 
 TILT_DEG = 10.0
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ftquad_ros.scenario.scenario import Scenario
-from ftquad_ros.study.paper import Case, scenario_for
+from ftquad_ros.study.paper.experiment import Case, scenario_for
 
 
 class Column(NamedTuple):

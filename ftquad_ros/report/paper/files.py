@@ -11,16 +11,16 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ftquad_ros.errors import MachineryError
-from ftquad_ros.report import paper_tables as tables
-from ftquad_ros.report.metric_figure import metric_curves
 from ftquad_ros.report.pages import render
-from ftquad_ros.report.paper_figures import Traces, traces_3d, tracking
-from ftquad_ros.report.paper_style import PRINT
-from ftquad_ros.study.claims import DEFINITIONS
-from ftquad_ros.study.columns import FAULTS, LAPS
+from ftquad_ros.report.paper import tables
+from ftquad_ros.report.paper.figures import Traces, traces_3d, tracking
+from ftquad_ros.report.paper.metric_figure import metric_curves
+from ftquad_ros.report.paper.style import PRINT
+from ftquad_ros.study.paper.claims import DEFINITIONS
+from ftquad_ros.study.paper.columns import FAULTS, LAPS
+from ftquad_ros.study.paper.reproduction import Reproduction
+from ftquad_ros.study.paper.traces import HOLD
 from ftquad_ros.study.pool import cores, process_pool
-from ftquad_ros.study.reproduction import Reproduction
-from ftquad_ros.study.traces import HOLD
 
 _DPI = 200
 

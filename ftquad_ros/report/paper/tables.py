@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftquad_ros.report.terminal import aligned
-from ftquad_ros.study import paper
-from ftquad_ros.study.claims import Verdict
-from ftquad_ros.study.columns import COLUMNS, FAULTS, LAPS, columns_in, healthy
-from ftquad_ros.study.paper import Agreement, Case, Results, published
-from ftquad_ros.study.reproduction import Reproduction
+from ftquad_ros.study.paper import experiment
+from ftquad_ros.study.paper.claims import Verdict
+from ftquad_ros.study.paper.columns import COLUMNS, FAULTS, LAPS, columns_in, healthy
+from ftquad_ros.study.paper.experiment import Agreement, Case, Results, published
+from ftquad_ros.study.paper.reproduction import Reproduction
 
 CRASHED = "crashed"  # the paper's word for any lost flight
 TITLES = {n: f"Table {'I' * n}: RMSE in m with {words} lost" for n, words in FAULTS.items()}
@@ -88,12 +88,12 @@ def agreement_rows(found: Reproduction) -> list[list[str]]:
     """A heading, our results, then the baselines. Fitted and unseen rows are never pooled."""
     sets = [(found.base.name, found.results)]
     sets += [("defaults", found.defaults)] if found.defaults else []
-    heading = [f"{kind} rows ({a} s, {b} s)" for kind, (a, b) in paper.SPLIT.items()]
+    heading = [f"{kind} rows ({a} s, {b} s)" for kind, (a, b) in experiment.SPLIT.items()]
     rows = [["Agreement with the paper", *heading]]
     for name, results in sets:
-        parts = (paper.agreement(results, laps) for laps in paper.SPLIT.values())
+        parts = (experiment.agreement(results, laps) for laps in experiment.SPLIT.values())
         rows.append([f"ours: {name}", *map(agreement_text, parts)])
-    guesses = [paper.baselines(laps) for laps in paper.SPLIT.values()]
+    guesses = [experiment.baselines(laps) for laps in experiment.SPLIT.values()]
     for name in guesses[0]:
         rows.append([f"baseline: {name}", *(agreement_text(each[name]) for each in guesses)])
     return rows

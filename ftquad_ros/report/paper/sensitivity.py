@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from ftquad_ros.report.terminal import aligned
-from ftquad_ros.study.claims import TIE
-from ftquad_ros.study.columns import ROWS
-from ftquad_ros.study.sensitivity import Change, Sensitivity, Variation
+from ftquad_ros.study.paper.claims import TIE
+from ftquad_ros.study.paper.columns import ROWS
+from ftquad_ros.study.paper.sensitivity import Change, Sensitivity, Variation
 
 
 def _ranking(change: Change) -> str:

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from ftquad_ros.report import style
-from ftquad_ros.report.campaign_text import percent, shortened
+from ftquad_ros.report.campaign.text import percent, shortened
 from ftquad_ros.study.campaign.tally import (
     CONTROLLER_AXES,
     EDGES,

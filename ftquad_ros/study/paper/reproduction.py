@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ftquad_ros.flight.loop import Flying, summary_only
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.scenario.scenario import Scenario, load_scenario
-from ftquad_ros.study import paper
-from ftquad_ros.study.base import Base
-from ftquad_ros.study.claims import Verdict, verdicts
-from ftquad_ros.study.columns import FAULTS, LAPS, PAPER, scenario_in_table, table_cases
-from ftquad_ros.study.paper import Case, Results
-from ftquad_ros.study.traces import Trace, trace_of
+from ftquad_ros.study.paper import experiment
+from ftquad_ros.study.paper.base import Base
+from ftquad_ros.study.paper.claims import Verdict, verdicts
+from ftquad_ros.study.paper.columns import FAULTS, LAPS, PAPER, scenario_in_table, table_cases
+from ftquad_ros.study.paper.experiment import Case, Results
+from ftquad_ros.study.paper.traces import Trace, trace_of
 
 
 class Reproduction(NamedTuple):
@@ -40,7 +40,7 @@ def reproduce(
     """Flies everything in this process. `on_flight` hears how many are done, and of how many."""
     scenarios, usual = scenarios_of(base.scenario, columns), load_scenario()
     traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in columns]
-    compared = [] if base.scenario == usual else paper.cases()
+    compared = [] if base.scenario == usual else experiment.cases()
     for case in traced:
         Flying(scenarios[case], log=False)
     results: dict[Case, Summary] = {}
@@ -58,6 +58,6 @@ def reproduce(
         traces[case] = trace_of(scenarios[case])
         report()
     for case in compared:
-        defaults[case] = summary_only(paper.scenario_for(usual, case))
+        defaults[case] = summary_only(experiment.scenario_for(usual, case))
         report()
     return Reproduction(base, results, traces, defaults or None)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.loop import Flying
 from ftquad_ros.scenario.scenario import Scenario
-from ftquad_ros.study.calibration import UNKNOWNS, Unknown, overrides_for
-from ftquad_ros.study.claims import beats, errors_of, rows_won_by_reduced
-from ftquad_ros.study.columns import FULL, REDUCED, ROWS
-from ftquad_ros.study.paper import Case, Results, cases, fly_cases
+from ftquad_ros.study.paper.calibration import UNKNOWNS, Unknown, overrides_for
+from ftquad_ros.study.paper.claims import beats, errors_of, rows_won_by_reduced
+from ftquad_ros.study.paper.columns import FULL, REDUCED, ROWS
+from ftquad_ros.study.paper.experiment import Case, Results, cases, fly_cases
 from ftquad_ros.study.pool import process_pool
 
 FACTORS = (0.5, 2.0)

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ftquad_ros.report.paper_style import DASHES, DESIRED, PAGE_WIDTH, color_of
-from ftquad_ros.report.paper_tables import label
-from ftquad_ros.study.columns import FAULTS, LAPS, columns_in
-from ftquad_ros.study.paper import Case
-from ftquad_ros.study.traces import Trace
+from ftquad_ros.report.paper.style import DASHES, DESIRED, PAGE_WIDTH, color_of
+from ftquad_ros.report.paper.tables import label
+from ftquad_ros.study.paper.columns import FAULTS, LAPS, columns_in
+from ftquad_ros.study.paper.experiment import Case
+from ftquad_ros.study.paper.traces import Trace
 
 Traces = Mapping[Case, Trace]
 

@@ -12,7 +12,15 @@ from ftquad_ros.autopilot.controllers.geometric.settings import ForceRate
 from ftquad_ros.flight.loop import Flying
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.scenario.scenario import Scenario, load_scenario, yaml_text
-from ftquad_ros.study.paper import FITTED_LAPS, SPIN, Case, cases, factors, fly_cases, published
+from ftquad_ros.study.paper.experiment import (
+    FITTED_LAPS,
+    SPIN,
+    Case,
+    cases,
+    factors,
+    fly_cases,
+    published,
+)
 from ftquad_ros.study.pool import process_pool
 
 

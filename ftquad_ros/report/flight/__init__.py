@@ -1,0 +1,1 @@
+"""The page, replay and animation of recorded flights."""

@@ -1,0 +1,1 @@
+"""The flights of the paper: reproducing them, calibrating on them, judging its claims."""
