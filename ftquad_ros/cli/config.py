@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ftquad_ros.cli.common import add_controller, add_scenario, scenario_of
+from ftquad_ros.cli.key_table import key_page
 from ftquad_ros.errors import Status
 from ftquad_ros.report.terminal import aligned, hover_lines
 from ftquad_ros.scenario.shipped import share, shipped
@@ -13,9 +14,15 @@ from ftquad_ros.world.model_error import with_error
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser, required=False)
     add_controller(parser)
+    parser.add_argument(
+        "--keys", action="store_true", help="print every key with its default, as Markdown"
+    )
 
 
 def main(args: Namespace) -> Status:
+    if args.keys:
+        print(key_page(scenario_of(args.words, args.controller)))
+        return Status.OK
     if args.words or args.controller:
         scenario = scenario_of(args.words, args.controller)
         print(scenario.to_yaml())

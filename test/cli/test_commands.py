@@ -1,7 +1,7 @@
 import json
-import re
 
 import numpy as np
+import pytest
 from support import ROOT, SHORT, ftquad, summary
 
 from ftquad_ros import fly, load_scenario
@@ -42,15 +42,26 @@ def test_config_lists_what_ships_and_all_of_it_loads():
         load_scenario(name)
 
 
-def test_each_default_stands_once():
-    given = [key for name in DEFAULT_LAYERS for key in read_layer(shipped()[name]).values]
-    given.remove("controller.type")  # each controller's layer names its own
-    assert sorted(given) == sorted(name for name, key in KEYS.items() if not key.optional)
+def test_each_key_has_a_default_unless_it_is_optional():
+    values = load_scenario().values
+    assert [name for name, key in KEYS.items() if (values[name] is None) != key.optional] == []
 
 
-def test_every_key_is_in_the_manual():
-    documented = set(re.findall(r"`([\w.]+)`", (ROOT / "docs" / "scenarios.md").read_text()))
-    assert {*KEYS, *FAULT_KEYS} <= documented
+@pytest.mark.parametrize("layer", ["geometric", *DEFAULT_LAYERS])
+def test_a_layer_of_defaults_agrees_with_the_declarations(layer):
+    given = read_layer(shipped()[layer]).values
+    declared = {name: KEYS[name].default for name in given if KEYS[name].default is not None}
+    assert {name: given[name] for name in declared} == declared
+    assert load_scenario(layer) == load_scenario()
+
+
+def test_the_manuals_table_of_keys_is_current():
+    printed = ftquad("config", "--keys").stdout
+    page = (ROOT / "docs" / "keys.md").read_text("utf-8")
+    assert page == printed, "renew it with: ftquad config --keys > docs/keys.md"
+    for name in (*KEYS, *(f"faults.NAME.{name}" for name in FAULT_KEYS)):
+        assert page.count(f"\n| `{name}` |") == 1
+    assert "| `trajectory.lap_time` | s | `15.0` | a number from 0.1 to 1000000 |  |" in page
 
 
 def test_a_misspelt_key_stops_the_flight():
