@@ -12,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import JointState
 
 from ftquad_ros.ros import messages
-from ftquad_ros.ros.pump import Pump
+from ftquad_ros.ros.nodes.pump import Pump
 
 SECONDS = 5.0
 

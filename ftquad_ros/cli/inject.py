@@ -6,7 +6,7 @@ from contextlib import closing
 
 from ftquad_ros.errors import InputError, Status
 from ftquad_ros.ros.context import local_discovery, ros_context
-from ftquad_ros.ros.processes import checked_namespace
+from ftquad_ros.ros.launching.processes import checked_namespace
 from ftquad_ros.scenario.reader import read_overrides
 
 # A busy machine can miss the first round of discovery, and the next comes 3 s later.
@@ -41,7 +41,7 @@ def main(args: Namespace) -> Status:
 
     os.environ.update(local_discovery())
     with ros_context(["ftquad", "--ros-args", "--disable-external-lib-logs"]):
-        from ftquad_ros.ros.fault_calls import FaultCaller
+        from ftquad_ros.ros.nodes.fault_calls import FaultCaller
 
         with closing(FaultCaller("ftquad_inject", namespace, "fault_injector/apply")) as injector:
             print(injector.call([fault], find_within=_DISCOVERY, answer_within=3.5))

@@ -13,8 +13,8 @@ from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import check_new_folder, staged_folder
 from ftquad_ros.report.paper.files import files_of
 from ftquad_ros.report.paper.tables import terminal_lines
-from ftquad_ros.ros.batch import run_each
 from ftquad_ros.ros.context import require_rclpy
+from ftquad_ros.ros.launching.batch import run_each
 from ftquad_ros.study.paper.base import CALIBRATED, base_of
 from ftquad_ros.study.paper.columns import PAPER, columns_in
 from ftquad_ros.study.paper.reproduction import Reproduction, reproduce, scenarios_of

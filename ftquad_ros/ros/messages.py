@@ -5,18 +5,22 @@ from collections.abc import Iterable
 from typing import Any
 
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry as OdometryMsg
+from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu as ImuMsg
 from sensor_msgs.msg import JointState
 
 from ftquad_ros.errors import printable
-from ftquad_ros.geometry.rotations import Quat
+from ftquad_ros.geometry.rotations import IDENTITY, Quat
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.names import ROTORS
+from ftquad_ros.model.readings import Imu, Odometry
 from ftquad_ros.model.vehicle import Four
-from ftquad_ros.ros.protocol import BODY_FRAME, WORLD_FRAME
-from ftquad_ros.world.sensors import Imu, Odometry
+
+WORLD_FRAME = "world"
+BODY_FRAME = "base_link"
 
 # Reliable, as RViz's displays expect, and never blocking, since old samples are dropped.
 STREAM = QoSProfile(depth=100)
@@ -41,10 +45,23 @@ def vec3(field: Any) -> Vec3:
     return Vec3(field.x, field.y, field.z)
 
 
-def put_pose(pose: Any, position: Vec3, quat: Quat) -> None:
+def put_pose(pose: Any, position: Iterable[float], quat: Iterable[float]) -> None:
     put(pose.position, position)
     turn = pose.orientation
     turn.w, turn.x, turn.y, turn.z = quat
+
+
+def pose_at(position: Vec3) -> PoseStamped:
+    pose = PoseStamped()
+    pose.header.frame_id = WORLD_FRAME
+    put_pose(pose.pose, position, IDENTITY)
+    return pose
+
+
+def path_of(stamp: Time, poses: list[PoseStamped]) -> Path:
+    path = Path(poses=poses)
+    path.header.stamp, path.header.frame_id = stamp, WORLD_FRAME
+    return path
 
 
 def odometry_message(body: str = BODY_FRAME) -> OdometryMsg:

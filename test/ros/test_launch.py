@@ -9,8 +9,8 @@ from support import FAST, FTQUAD, ROOT, SHORT
 
 from ftquad_ros import ScenarioError, load_scenario
 from ftquad_ros.errors import InputError
-from ftquad_ros.ros.launch_arguments import read_launch_arguments, without_leftovers
-from ftquad_ros.ros.processes import describe
+from ftquad_ros.ros.launching.launch_arguments import read_launch_arguments, without_leftovers
+from ftquad_ros.ros.launching.processes import describe
 
 
 def read(**given):

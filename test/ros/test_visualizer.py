@@ -24,7 +24,8 @@ from ftquad_ros import load_scenario
 from ftquad_ros.geometry.rotations import Quat, from_rotation_vector, to_rotation, to_world
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.vehicle import hover_speed
-from ftquad_ros.ros.scene import PATH_POSES, Scene, View
+from ftquad_ros.ros.viewing.scene import PATH_POSES, Scene
+from ftquad_ros.ros.viewing.view import View
 
 RVIZ = yaml.safe_load((ROOT / "rviz" / "ftquad.rviz").read_text())["Visualization Manager"]
 FIXED_FRAME = RVIZ["Global Options"]["Fixed Frame"]

@@ -23,7 +23,7 @@ from ftquad_ros.report.paper.tables import (
     table_rows,
     terminal_lines,
 )
-from ftquad_ros.ros.batch import run_each
+from ftquad_ros.ros.launching.batch import run_each
 from ftquad_ros.study.paper import base, columns
 from ftquad_ros.study.paper.calibration import UNKNOWNS
 from ftquad_ros.study.paper.experiment import FITTED_LAPS, UNSEEN_LAPS, Case, baselines

@@ -2,26 +2,27 @@
 
 import contextlib
 import time
+from typing import Any
 
 from sensor_msgs.msg import JointState
 
-from ftquad_ros.control.autopilot import FRESH
-from ftquad_ros.control.settings import ControllerType, FaultSource
+from ftquad_ros.autopilot.briefing import FaultSource
+from ftquad_ros.autopilot.wires import FRESH
 from ftquad_ros.model.vehicle import Four
+from ftquad_ros.ros.lockstep.protocol import Notice, Report, read_tag, status_of
 from ftquad_ros.ros.messages import NEWEST, STREAM, by_rotor, nanoseconds_of
-from ftquad_ros.ros.protocol import Briefing, Report, memory_of, read_tag
-from ftquad_ros.ros.suite_node import SuiteNode
+from ftquad_ros.ros.nodes.suite_node import SuiteNode
 
 
 class Link:
     def __init__(self, node: SuiteNode) -> None:
         self.node = node
-        self.external = node.scenario.controller.type == ControllerType.EXTERNAL
+        self.external = node.scenario.is_external
         self.lockstep = node.scenario.sim.lockstep
-        self.memory = FRESH
+        self.status = FRESH
         self.command: Four | None = None
         self.commanded_at = time.monotonic()
-        self.briefing = Briefing(0, node.born, 0, [])
+        self.notice = Notice(0, node.born, 0, [])
         self._report = Report(0, 0, None)
         self._stamp_ns = -1
         self._needs_report = 0
@@ -33,16 +34,14 @@ class Link:
         else:
             node.listen(Report, self._on_report)
 
-    def brief(self, epoch_ns: int, announced: Four) -> None:
+    def notify(self, epoch_ns: int, announced: Four) -> None:
         if self.external and self.node.scenario.controller.fault_source == FaultSource.ANNOUNCED:
-            self.memory = self.memory._replace(believed=announced)
-        self.briefing = Briefing(
-            self.briefing.serial + 1, self.node.born, epoch_ns, list(announced)
-        )
-        self.node.tell(self.briefing)
+            self.status = self.status._replace(believed=announced)
+        self.notice = Notice(self.notice.serial + 1, self.node.born, epoch_ns, list(announced))
+        self.node.tell(self.notice)
 
     def heard(self) -> bool:
-        return self.external or self._report.heard == self.briefing.serial
+        return self.external or self._report.heard == self.notice.serial
 
     def expect(self, stamp_ns: int) -> None:
         self._stamp_ns = stamp_ns
@@ -55,6 +54,11 @@ class Link:
 
     def answered(self) -> bool:
         return self.command is not None and self._report.serial >= self._needs_report
+
+    def answer(self) -> dict[str, Any]:
+        """The wires that the controller sets. An external one leaves the guidance to us."""
+        told = {"believed": self.status.believed} if self.external else self.status._asdict()
+        return {"command": self.command, **told}
 
     def _on_command(self, message: JointState) -> None:
         suite, report = ("", 0) if self.external else read_tag(message.header.frame_id)
@@ -81,8 +85,8 @@ class Link:
         self.node.get_logger().warning(f"Dropped a motor command: {why}", throttle_duration_sec=2.0)
 
     def _on_report(self, report: Report) -> None:
-        self._report, self.memory = report, memory_of(report)
+        self._report, self.status = report, status_of(report)
 
     def _on_belief(self, message: JointState) -> None:
         with contextlib.suppress(ValueError):
-            self.memory = self.memory._replace(believed=by_rotor(message.name, message.effort))
+            self.status = self.status._replace(believed=by_rotor(message.name, message.effort))

@@ -1,16 +1,21 @@
 """Which processes fly a scenario. The launch files and `ftquad run` both start these."""
 
 import importlib.util
+import inspect
+import os
 import re
 import shutil
 import uuid
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ftquad_ros.control.settings import ControllerType
+from ftquad_ros.autopilot.assembly import stages_of
+from ftquad_ros.autopilot.controllers.registry import Source
 from ftquad_ros.errors import InputError, MachineryError, printable
 from ftquad_ros.flight.folders import check_new_folder
 from ftquad_ros.jit import can_compile
+from ftquad_ros.ros.lockstep.protocol import THE_TRUTH
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.scenario.shipped import share
 
@@ -40,27 +45,26 @@ def describe(
     rviz: bool = False,
     visualizer: bool = True,
 ) -> list[Process]:
-    """Writes the resolved scenario into `scratch`, for every node to read."""
+    """Writes the resolved scenario into `scratch`, for the nodes to read."""
     namespace = checked_namespace(namespace)
     limit = scenario.sim.command_timeout
-    if scenario.controller.type == ControllerType.PREDICTIVE and limit and not can_compile():
-        # In plain Python one solve can take seconds, and that is no hang.
+    if limit and _is_heavy(scenario) and not can_compile():
+        # In plain Python one step can take seconds, and that is no hang.
         scenario = scenario.with_overrides({"sim.command_timeout": max(limit, 60.0)})
-    parameters = scratch / "scenario.yaml"
-    parameters.write_text(scenario.to_yaml(), encoding="utf-8")
-    in_namespace = ["-r", f"__ns:={namespace}"]
-    common = [
-        "--suite",
-        uuid.uuid4().hex,
-        "--ros-args",
-        *in_namespace,
-        "--params-file",
-        str(parameters),
-    ]
+    in_namespace, suite = ["-r", f"__ns:={namespace}"], uuid.uuid4().hex
+
+    def reading(name: str, told: Scenario) -> list[str]:
+        (scratch / name).write_text(told.to_yaml(), encoding="utf-8")
+        ros = ["--ros-args", *in_namespace, "--params-file", str(scratch / name)]
+        return ["--suite", suite, "--resolved", *ros]
+
+    common = reading("scenario.yaml", scenario)
     recording, processes = _recording(record, namespace) if record else ([], [])
     processes.append(Process("simulator", recording + common, vital=True))
-    if scenario.controller.type != ControllerType.EXTERNAL:
-        processes.append(Process("controller", common, vital=True))
+    if not scenario.is_external:
+        known = {k: v for k, v in scenario.values.items() if not k.startswith(THE_TRUTH)}
+        told = reading("controller.yaml", replace(scenario, values=known))
+        processes.append(Process("controller", _own_class(scenario) + told, vital=True))
     processes.append(Process("fault_injector", common, vital=True))
     if visualizer:
         processes.append(Process("visualizer", common, vital=False))
@@ -71,6 +75,23 @@ def describe(
         view += ["-p", "use_sim_time:=true"]
         processes.append(Process("rviz2", view, vital=False, command=("rviz2",)))
     return processes
+
+
+def _is_heavy(scenario: Scenario) -> bool:
+    if scenario.is_external:
+        return False
+    stages = stages_of(scenario.briefing, scenario.chosen_controller().stage)
+    return any(stage.heavy for stage in stages)
+
+
+def _own_class(scenario: Scenario) -> list[str]:
+    """The arguments with which the controller node finds a user's code and their files."""
+    origin, folder = scenario.chosen_controller().origin, ["--folder", os.getcwd()]
+    if isinstance(origin, Source):
+        return [*folder, "--controller", f"{origin.path}:{origin.attribute}"]
+    if origin:
+        return [*folder, "--controller", f"{inspect.getfile(origin)}:{origin.__name__}"]
+    return folder
 
 
 def _recording(folder: str, namespace: str) -> tuple[list[str], list[Process]]:

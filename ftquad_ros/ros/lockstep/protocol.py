@@ -1,19 +1,19 @@
 """What the suite's own nodes tell each other, as JSON on the topics under `lockstep/`.
 
 ROS keeps no order between topics, and a flight must not depend on one. So the simulator holds
-a step back until its `Briefing` has been heard, and a command names, in its `frame_id`, the
+a step back until its `Notice` has been heard, and a command names, in its `frame_id`, the
 `Report` that goes with it. These topics are not part of the public interface.
 """
 
 import json
 from typing import Any, NamedTuple
 
-from ftquad_ros.control.autopilot import Memory
+from ftquad_ros.autopilot.wires import Status
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.paths.detour import Detour
 
-WORLD_FRAME = "world"
-BODY_FRAME = "base_link"
+# The keys, by their beginnings, that the controller node must not know.
+THE_TRUTH = ("faults.", "model_error.", "world.", "initial.", "sim.seed")
 
 
 class Hello(NamedTuple):
@@ -21,6 +21,7 @@ class Hello(NamedTuple):
 
     role: str
     values: dict[str, Any]
+    label: str = ""  # from the controller, whose code no other node need have
 
 
 class Heartbeat(NamedTuple):
@@ -28,7 +29,9 @@ class Heartbeat(NamedTuple):
     born: float
 
 
-class Briefing(NamedTuple):
+class Notice(NamedTuple):
+    """From the simulator: a flight begins, or there is news of the rotors."""
+
     serial: int
     born: float  # tells one simulator from the next
     epoch_ns: int  # the stamp of the flight's time 0, which a reset moves on
@@ -37,8 +40,8 @@ class Briefing(NamedTuple):
 
 class Report(NamedTuple):
     serial: int
-    heard: int  # the serial of the last briefing
-    memory: Any
+    heard: int  # the serial of the last notice
+    status: Any
 
 
 class Frame(NamedTuple):
@@ -72,7 +75,7 @@ def read_tag(frame_id: str) -> tuple[str, int]:
     return (suite, int(serial)) if serial.isdecimal() else ("", 0)
 
 
-def memory_of(report: Report) -> Memory:
-    believed, detour, motors_cut, fallbacks = report.memory
+def status_of(report: Report) -> Status:
+    believed, detour, motors_cut, fallbacks = report.status
     parts: list[Any] = [Vec3(*part) if isinstance(part, list) else part for part in detour]
-    return Memory(tuple(believed), Detour(*parts), motors_cut, fallbacks)
+    return Status(tuple(believed), Detour(*parts), motors_cut, fallbacks)

@@ -13,12 +13,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ftquad_ros.control.settings import ControllerType
-from ftquad_ros.errors import printable
-from ftquad_ros.flight.simulation import Simulation
+from ftquad_ros.errors import Status, printable
 from ftquad_ros.flight.summary import Outcome, Summary
 from ftquad_ros.ros.context import local_discovery, require_rclpy
-from ftquad_ros.ros.processes import Process, describe
+from ftquad_ros.ros.launching.processes import Process, describe
+from ftquad_ros.ros.nodes.simulation import Simulation
 from ftquad_ros.scenario.scenario import Scenario
 
 _START_UP = 120.0  # s, with room for a first compile
@@ -30,7 +29,8 @@ _log = logging.getLogger(__name__)
 
 class Ending(NamedTuple):
     summary: Summary
-    failure: str | None  # what went wrong with the machinery
+    failure: str | None  # what went wrong with the machinery, or in the user's controller
+    status: Status  # which of the two
 
 
 def run_nodes(
@@ -47,19 +47,20 @@ def run_nodes(
         try:
             for process in processes:
                 supervisor.start(process, scratch)
-            supervisor.watch(stopped, patient=scenario.controller.type == ControllerType.EXTERNAL)
+            supervisor.watch(stopped, patient=scenario.is_external)
         finally:
             supervisor.stop()
     failure = supervisor.failure
     if supervisor.summary.outcome == Outcome.INTERRUPTED and not stopped():
         failure = failure or "the simulator node was stopped before the flight ended"
-    return Ending(supervisor.summary, failure)
+    return Ending(supervisor.summary, failure, supervisor.status)
 
 
 class _Supervisor:
     def __init__(self, summary: Summary, on_progress: Callable[..., None] | None) -> None:
         self.summary, self.on_progress = summary, on_progress
         self.failure: str | None = None
+        self.status = Status.MACHINERY
         self.flying = self.concluded = False
         self.children: dict[subprocess.Popen[bytes], Process] = {}
         self.pipes = selectors.DefaultSelector()
@@ -132,12 +133,12 @@ class _Supervisor:
 
     def _on_line(self, line: str) -> None:
         try:
-            event = dict(json.loads(line))
-        except (ValueError, TypeError):
+            event = json.loads(line)["ftquad"]
+        except (ValueError, TypeError, KeyError):
             _log.info("%s", printable(line))
             return
-        if "error" in event:
-            self.failure = self.failure or event["error"]
+        if "error" in event and not self.failure:
+            self.failure, self.status = event["error"], Status(event["status"])
         if fields := event.get("summary") or event.get("so_far"):
             self.summary, self.concluded = Summary.from_dict(fields), "summary" in event
         if "progress" in event:

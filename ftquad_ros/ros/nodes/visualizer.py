@@ -7,11 +7,12 @@ from visualization_msgs.msg import MarkerArray
 
 from ftquad_ros.geometry.rotations import Quat
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.ros.arguments import Options
+from ftquad_ros.ros.lockstep.protocol import Frame
 from ftquad_ros.ros.messages import stamp_of
-from ftquad_ros.ros.protocol import Frame
-from ftquad_ros.ros.scene import PATH_EVERY, Scene, View
-from ftquad_ros.ros.suite_node import SuiteNode
+from ftquad_ros.ros.nodes.arguments import Options
+from ftquad_ros.ros.nodes.suite_node import SuiteNode
+from ftquad_ros.ros.viewing.scene import PATH_EVERY, Scene
+from ftquad_ros.ros.viewing.view import View
 from ftquad_ros.scenario.scenario import Scenario
 
 

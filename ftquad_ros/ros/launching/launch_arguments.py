@@ -5,17 +5,19 @@ import time
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
+from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.errors import InputError, printable
-from ftquad_ros.ros.global_parameters import near_misses, read_global_parameters
-from ftquad_ros.ros.processes import checked_namespace
+from ftquad_ros.ros.launching.global_parameters import near_misses, read_global_parameters
+from ftquad_ros.ros.launching.processes import checked_namespace
 from ftquad_ros.scenario.keys import KEYS, SECTIONS, is_ros_own, key_of
-from ftquad_ros.scenario.reader import SHORT_NAMES, read_overrides
+from ftquad_ros.scenario.reader import SHORT_NAMES, Layer, read_overrides
 from ftquad_ros.scenario.scenario import Scenario, read_layer, resolve
 from ftquad_ros.scenario.shipped import find
 from ftquad_ros.settings.kinds import Flag, Mismatch, nearest
 
 ARGUMENTS = {
     "config": "Files or shipped names, with commas between. Any scenario key is an argument too",
+    "controller_class": "A controller of your own, as FILE.py:Class",
     "metric": "full, half_angle, s2 or thrust_vector",
     "lap_time": "The time of one lap, in s",
     "namespace": "The namespace of the nodes and their topics",
@@ -44,6 +46,8 @@ def read_launch_arguments(
     a scenario's setting is taken: `config` or `rviz` may well be the parent's own.
     """
     own = {name: scope[name] for name in passed}
+    # First, since its keys are unknown until then.
+    flier = registry.add(own["controller_class"]) if own.get("controller_class") else None
     inherited = {name: value for name, value in scope.items() if name not in own}
     notes = [_unknown(name) for name in own if not _is_known(name)]
     settings = {name: value for name, value in inherited.items() if _is_setting(name, value)}
@@ -54,6 +58,7 @@ def read_launch_arguments(
     config = own.get("config", "")
     files = [config] if os.path.exists(config) else [part.strip() for part in config.split(",")]
     layers = [read_layer(find(file)) for file in (*configs, *filter(None, files))]
+    layers.append(Layer({"controller.type": flier.name} if flier else {}))
     layers += [parameters, read_overrides(_overrides(settings)), read_overrides(_overrides(own))]
     return Wanted(
         resolve(layers),

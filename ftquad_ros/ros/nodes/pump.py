@@ -38,8 +38,17 @@ class Pump:
         self._wait_set: Any = None
         self._chores_due = self._crowding = 0.0
 
-    def subscribe(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any) -> None:
-        self._urgent.append(self._node.create_subscription(kind, topic, callback, qos))
+    def subscribe(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any) -> Any:
+        subscription = self._node.create_subscription(kind, topic, callback, qos)
+        self._watch([*self._urgent, subscription])
+        return subscription
+
+    def unsubscribe(self, subscription: Any) -> None:
+        self._watch([each for each in self._urgent if each is not subscription])
+        self._node.destroy_subscription(subscription)
+
+    def _watch(self, subscriptions: list[Any]) -> None:
+        self._urgent = subscriptions
         handle = self._node.context.handle
         self._wait_set = rclpy_implementation.WaitSet(len(self._urgent), 0, 0, 0, 0, 0, handle)
 
@@ -72,8 +81,10 @@ class Pump:
         self._take([each for each in self._urgent if each.handle.pointer in ready])
 
     def _take(self, subscriptions: list[Any]) -> bool:
-        took = False
+        took, watched = False, self._urgent
         for subscription in subscriptions:
+            if self._urgent is not watched:  # a callback has changed them
+                break
             if taken := subscription.handle.take_message(subscription.msg_type, False):
                 subscription.callback(taken[0])
                 took = True

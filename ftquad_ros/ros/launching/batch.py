@@ -5,9 +5,9 @@ import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from ftquad_ros.errors import MachineryError
+from ftquad_ros.errors import InputError, MachineryError, Status
 from ftquad_ros.flight.summary import Summary
-from ftquad_ros.ros.supervisor import run_nodes
+from ftquad_ros.ros.launching.supervisor import run_nodes
 from ftquad_ros.scenario.scenario import Scenario
 
 _UNPACED = {"sim.real_time_factor": 0.0, "sim.lockstep": True}
@@ -29,11 +29,12 @@ def run_each(
         if ended():
             return None
         namespace = f"batch_{batch}/flight_{number}"
-        summary, failure = run_nodes(
+        summary, failure, status = run_nodes(
             scenario.with_overrides(_UNPACED), ended, namespace=namespace, visualizer=False
         )
         if failure and not ended():
-            raise MachineryError(f"flight {number} of {len(scenarios)}: {failure}")
+            kind = InputError if status == Status.BAD_INPUT else MachineryError
+            raise kind(f"flight {number} of {len(scenarios)}: {failure}")
         return summary
 
     with ThreadPoolExecutor(at_once) as threads:

@@ -16,12 +16,13 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
 from ftquad_ros.flight.folders import check_new_folder
-from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.flight.store import FORMAT_VERSION
 from ftquad_ros.ros import messages
-from ftquad_ros.ros.link import Link
-from ftquad_ros.ros.scene import FRAME_RATE, PATH_EVERY, Scene, view_of
-from ftquad_ros.ros.telemetry import is_slow_step, transform
+from ftquad_ros.ros.lockstep.link import Link
+from ftquad_ros.ros.nodes.simulation import Simulation
+from ftquad_ros.ros.nodes.telemetry import is_slow_step, transform
+from ftquad_ros.ros.viewing.scene import PATH_EVERY, Scene
+from ftquad_ros.ros.viewing.view import FRAME_RATE, View, view_of
 
 _NEVER = interfaces.QosTime(0, 0)
 _TF, _JOINTS = "tf2_msgs/msg/TFMessage", "sensor_msgs/msg/JointState"
@@ -102,22 +103,22 @@ class Recorder:
         copy = self._types.types[_JOINTS](message.header, message.name, *arrays)
         return bytes(self._types.serialize_cdr(copy, _JOINTS))
 
-    def step(self, stamp: Any, flight: Simulation, link: Link) -> None:
+    def step(self, stamp: Any, flight: Simulation, link: Link, label: str) -> None:
         """Adds what the simulator does not publish itself, and commits the step."""
         assert link.command is not None
         if flight is not self._flight:
             self._flight, self._scene, self._frames = flight, Scene(flight.scenario), 0
         self._now_ns = stamp.sec * 10**9 + stamp.nanosec
         self.write("motor_commands", messages.fill_speeds(self._command, stamp, link.command))
-        if link.memory.believed != self._believed:
-            self._believed = link.memory.believed
+        if link.status.believed != self._believed:
+            self._believed = link.status.believed
             self.write(
                 "rotor_health/believed", messages.health_message(stamp, self._believed), True
             )
         if is_slow_step(flight):
             self._write_transform(transform(self._node, stamp, flight))
         if flight.time * FRAME_RATE >= self._frames:
-            self._draw(stamp, flight, link)
+            self._draw(stamp, view_of(flight, label))
         self._flush()
 
     def _write_transform(self, link: Any) -> None:
@@ -125,8 +126,7 @@ class Recorder:
         message = self._types.types[_TF](transforms=[link])
         self._pending.append(("/tf", _TF, bytes(self._types.serialize_cdr(message, _TF)), False))
 
-    def _draw(self, stamp: Any, flight: Simulation, link: Link) -> None:
-        view = view_of(flight, link.node.scenario.controller.label)
+    def _draw(self, stamp: Any, view: View) -> None:
         self.write("markers", self._scene.markers(stamp, view))
         if self._frames % PATH_EVERY == 0:
             flown, asked = self._scene.paths(stamp, view)

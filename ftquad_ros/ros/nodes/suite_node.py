@@ -10,13 +10,14 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ftquad_ros.errors import MachineryError, Status
-from ftquad_ros.ros import protocol
-from ftquad_ros.ros.arguments import Options
+from ftquad_ros.ros.lockstep import protocol
+from ftquad_ros.ros.lockstep.protocol import Frame, Heartbeat, Hello
 from ftquad_ros.ros.messages import LATCHED, LATCHED_MANY, NEWEST, STREAM
-from ftquad_ros.ros.protocol import Frame, Heartbeat, Hello
-from ftquad_ros.ros.pump import Pump
+from ftquad_ros.ros.nodes.arguments import Options
+from ftquad_ros.ros.nodes.pump import Pump
 from ftquad_ros.scenario.keys import key_of
 from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.settings.declaration import Key
 
 _PULSE = 0.5  # s
 
@@ -24,7 +25,6 @@ _PULSE = 0.5  # s
 class SuiteNode(Node):
     role = ""
     watches: tuple[str, ...] = ()  # the nodes whose hanging this one reports
-    live_keys: tuple[str, ...] = ()  # prefixes of the keys that may change in flight
     hidden_keys: tuple[str, ...] = ()  # prefixes of the keys that this node must not know
 
     def __init__(self, scenario: Scenario, options: Options, stopped: Callable[[], bool]) -> None:
@@ -35,8 +35,9 @@ class SuiteNode(Node):
         self._senders: dict[type, Any] = {}
         self._missed: dict[str, int] = {}
         for name, value in self.known_values().items():
-            self._declare(name, value)
-        self.tell(Hello(self.role, self.known_values()))
+            if key := key_of(name):  # only the controller node knows those of a user's class
+                self._declare(name, key, value)
+        self.tell(self.hello())
         self.create_subscription(String, protocol.topic_of(Heartbeat), self._on_pulse, STREAM)
         self.create_timer(_PULSE, self._beat)
 
@@ -52,13 +53,18 @@ class SuiteNode(Node):
     def known_values(self) -> dict[str, Any]:
         return {k: v for k, v in self.scenario.values.items() if not k.startswith(self.hidden_keys)}
 
-    def _declare(self, name: str, value: Any) -> None:
-        key = key_of(name)
-        assert key is not None
+    def hello(self) -> Hello:
+        return Hello(self.role, self.known_values())
+
+    def is_live(self, name: str, key: Key) -> bool:
+        """Whether this parameter may change in flight."""
+        return False
+
+    def _declare(self, name: str, key: Key, value: Any) -> None:
         descriptor = ParameterDescriptor(
             description=key.meaning,
             additional_constraints=key.kind.expected,
-            read_only=not name.startswith(self.live_keys),
+            read_only=not self.is_live(name, key),
             dynamic_typing=True,  # or ROS would refuse 1 where 1.0 was declared
         )
         self.declare_parameter(name, list(value) if isinstance(value, tuple) else value, descriptor)

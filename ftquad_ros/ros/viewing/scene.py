@@ -2,35 +2,28 @@
 
 import math
 from collections import deque
-from typing import Any, NamedTuple
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from transforms3d.euler import euler2quat
+from transforms3d.quaternions import qmult, quat2mat
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ftquad_ros.flight.simulation import Simulation
-from ftquad_ros.geometry.rotations import (
-    IDENTITY,
-    Quat,
-    from_rotation_vector,
-    product,
-    to_rotation,
-    to_world,
-)
+from ftquad_ros.geometry.rotations import IDENTITY, Quat
 from ftquad_ros.geometry.vectors import Vec3, add, add_scaled, norm, scale, sub
-from ftquad_ros.model.vehicle import GRAVITY, Four, hover_speed, rotor_positions, rotor_thrusts
+from ftquad_ros.model.vehicle import GRAVITY, hover_speed, rotor_positions, rotor_thrusts
 from ftquad_ros.paths.trajectory import Shape, end_time, planned
-from ftquad_ros.ros.messages import put, put_pose
-from ftquad_ros.ros.protocol import WORLD_FRAME
+from ftquad_ros.ros.messages import WORLD_FRAME, path_of, pose_at, put, put_pose
+from ftquad_ros.ros.viewing.view import FRAME_RATE, View, status_line
 from ftquad_ros.scenario.scenario import Scenario
 
-FRAME_RATE = 30.0  # Hz
 PATH_EVERY = 6  # frames
 PATH_POSES = 300
 ARM = 0.35  # m as drawn: at its true size the vehicle is a speck beside its lap
 _PATH_STEP = 0.06  # m
 _BLADE_RATE = 25.0  # rad/s as drawn at hover speed, slow enough for 30 Hz to show it
-_UPWARD = from_rotation_vector(Vec3(0.0, -0.5 * math.pi, 0.0))  # an arrow points along its x
+_UPWARD = euler2quat(0.0, -0.5 * math.pi, 0.0)  # an arrow points along its x
 # RViz 2 draws a space half of scale.x wide, or several letters wide if that is 0.
 _STATUS_SIZE, _NUMBER_SIZE = (0.1, 0.0, 0.15), (0.0, 0.0, 0.2)
 
@@ -38,23 +31,6 @@ Color = tuple[float, float, float]
 _GREY, _WHITE = (0.85, 0.87, 0.9), (1.0, 1.0, 1.0)
 _WORKING, _WEAK, _FAILED = (0.4, 0.8, 1.0), (1.0, 0.6, 0.0), (1.0, 0.15, 0.15)
 _THRUST, _REFERENCE = (0.94, 0.89, 0.26), (0.0, 0.8, 0.55)
-
-
-class View(NamedTuple):
-    time: float
-    position: Vec3
-    quat_wxyz: Quat
-    spin: float
-    reference: Vec3
-    rotor_speeds: Four
-    effectiveness: Four
-    metric: str
-
-
-def view_of(flight: Simulation, metric: str) -> View:
-    position, _, quat, rate = flight.state.body
-    rotors = (flight.state.rotor_speeds, flight.health.effectiveness)
-    return View(flight.time, position, quat, rate.z, flight.reference.position, *rotors, metric)
 
 
 class Scene:
@@ -107,22 +83,22 @@ class Scene:
         self._place("body", 0, Marker.SPHERE, at, turn, (0.8 * ARM, 0.55 * ARM, 0.35 * ARM), _GREY)
         for pair in (0, 1):
             hub = self._hubs[2 * pair]
-            along = product(turn, _yawed(math.atan2(hub.y, hub.x)))
+            along = _yawed(turn, math.atan2(hub.y, hub.x))
             self._place("body", 1 + pair, Marker.CUBE, at, along, (2 * ARM, 0.035, 0.025), _GREY)
 
     def _rotor(self, view: View, index: int, thrust: float, elapsed: float) -> None:
         eta, turn, number = view.effectiveness[index], view.quat_wxyz, index + 1
         color = _WORKING if eta == 1.0 else _FAILED if eta == 0.0 else _WEAK
-        rotation = to_rotation(turn)
-        arm = to_world(rotation, self._hubs[index])
-        motor = add_scaled(add(view.position, arm), 0.015, rotation.b3)
-        hub = add_scaled(motor, 0.045, rotation.b3)
+        rotation = quat2mat(turn)
+        arm, up = Vec3(*(rotation @ self._hubs[index]).tolist()), Vec3(*rotation[:, 2].tolist())
+        motor = add_scaled(add(view.position, arm), 0.015, up)
+        hub = add_scaled(motor, 0.045, up)
         self._place("motors", number, Marker.CYLINDER, motor, turn, (0.07, 0.07, 0.08), color)
 
         if eta > 0.0:
             pace = _BLADE_RATE * view.rotor_speeds[index] / hover_speed(self._vehicle)
             self._angles[index] += (-pace if index < 2 else pace) * elapsed
-        blade, span = product(turn, _yawed(self._angles[index])), 1.1 * ARM
+        blade, span = _yawed(turn, self._angles[index]), 1.1 * ARM
         self._place("blades", number, Marker.SPHERE, hub, blade, (span, 0.06, 0.02), color)
         self._place("discs", number, Marker.CYLINDER, hub, turn, (span, span, 0.004), color, 0.4)
 
@@ -135,7 +111,7 @@ class Scene:
         # Half the weight is an arm and a half long. RViz warns of an arrow with no size.
         length = max(3.0 * ARM * thrust / (self._vehicle.mass * GRAVITY), 1e-3)
         width = min(0.03, length)
-        upward = product(turn, _UPWARD)
+        upward = qmult(turn, _UPWARD).tolist()
         self._place("thrust", number, Marker.ARROW, hub, upward, (length, width, width), _THRUST)
 
     def _place(
@@ -159,32 +135,8 @@ class Scene:
         return marker
 
 
-def status_line(view: View) -> str:
-    faults = [
-        f"{rotor} lost" if eta == 0.0 else f"{rotor} at {eta:.0%}"
-        for rotor, eta in enumerate(view.effectiveness, 1)
-        if eta < 1.0
-    ]
-    error = norm(sub(view.position, view.reference))
-    health = ", ".join(faults) or "no fault"
-    return f"{view.metric} | {health}\nspin {view.spin:.1f} rad/s | error {error:.2f} m"
-
-
-def pose_at(position: Vec3) -> PoseStamped:
-    pose = PoseStamped()
-    pose.header.frame_id = WORLD_FRAME
-    put_pose(pose.pose, position, IDENTITY)
-    return pose
-
-
-def path_of(stamp: Any, poses: list[PoseStamped]) -> Path:
-    path = Path(poses=poses)
-    path.header.stamp, path.header.frame_id = stamp, WORLD_FRAME
-    return path
-
-
-def _yawed(angle: float) -> Quat:
-    return from_rotation_vector(Vec3(0.0, 0.0, angle))
+def _yawed(turn: Quat, angle: float) -> Any:
+    return qmult(turn, euler2quat(0.0, 0.0, angle)).tolist()
 
 
 def _extend(trail: deque[PoseStamped], position: Vec3) -> None:

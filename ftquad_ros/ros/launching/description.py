@@ -22,21 +22,20 @@ from launch.events.process import ShutdownProcess
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
-from ftquad_ros.ros.launch_arguments import (
+from ftquad_ros.ros.launching.launch_arguments import (
     ARGUMENTS,
     Wanted,
     read_launch_arguments,
     without_leftovers,
 )
-from ftquad_ros.ros.processes import Process, describe
+from ftquad_ros.ros.launching.processes import Process, describe
 from ftquad_ros.scenario.advice import warnings_of
 from launch import LaunchDescription
 
 _LEFTOVERS = "ftquad_ros_leftovers"  # a launch configuration, so that it ends with its group
 
 
-def launch_description(*configs: str) -> LaunchDescription:
-    """Flies `configs`, with the launch's own arguments layered over them."""
+def description_of(configs: tuple[str, ...]) -> LaunchDescription:
     declared = [
         DeclareLaunchArgument(name, default_value="", description=text)
         for name, text in ARGUMENTS.items()

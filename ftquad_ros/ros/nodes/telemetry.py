@@ -4,22 +4,23 @@ import importlib.util
 from typing import Any, Protocol
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import AccelStamped, TransformStamped, Vector3Stamped
 from nav_msgs.msg import Odometry as OdometryMsg
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header, String
 
-from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.geometry.rotations import IDENTITY
-from ftquad_ros.geometry.vectors import ZERO, norm, sub
+from ftquad_ros.geometry.vectors import ZERO
 from ftquad_ros.logs.names import ROTORS
+from ftquad_ros.model.readings import Odometry
 from ftquad_ros.model.vehicle import Four
+from ftquad_ros.paths.trajectory import Reference
 from ftquad_ros.ros import messages
-from ftquad_ros.ros.messages import LATCHED, STREAM
-from ftquad_ros.ros.protocol import BODY_FRAME, WORLD_FRAME
-from ftquad_ros.world.sensors import Odometry, exact_odometry
+from ftquad_ros.ros.messages import BODY_FRAME, LATCHED, STREAM, WORLD_FRAME
+from ftquad_ros.ros.nodes.simulation import Simulation
+from ftquad_ros.world.sensors import exact_odometry
 
 SLOW_RATE = 100.0  # Hz, for /clock and /tf: following them costs a Python node dearly
 
@@ -34,6 +35,8 @@ class Telemetry:
         streams = {
             "odom": OdometryMsg,
             "reference": OdometryMsg,
+            "reference/acceleration": AccelStamped,
+            "reference/jerk": Vector3Stamped,
             "motor_speeds": JointState,
             "imu/data": Imu,
             "/clock": Clock,
@@ -77,16 +80,29 @@ class Telemetry:
 
     def measurements(self, stamp: Any, flight: Simulation) -> None:
         """What a controller reads. `odom` goes first, so that one which needs no more can start."""
-        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.seen.odometry))
+        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.get("odometry")))
         if self._wanted("motor_speeds"):
             self.send(
-                "motor_speeds", messages.fill_speeds(self._speeds, stamp, flight.seen.rotor_speeds)
+                "motor_speeds",
+                messages.fill_speeds(self._speeds, stamp, flight.get("measured_speeds")),
             )
         if self._wanted("imu/data"):
-            self.send("imu/data", messages.fill_imu(self._imu, stamp, flight.seen.imu))
+            self.send("imu/data", messages.fill_imu(self._imu, stamp, flight.get("imu")))
         if self._wanted("reference"):
             place = Odometry(flight.reference.position, IDENTITY, flight.reference.velocity, ZERO)
             self.send("reference", messages.fill_odometry(self._odometry, stamp, place))
+        self._derivatives(stamp, flight.reference)
+
+    def _derivatives(self, stamp: Any, reference: Reference) -> None:
+        """For a controller's feedforward. A bag has them only if they were read."""
+        if self.publishers["reference/acceleration"].get_subscription_count():
+            message = AccelStamped(header=Header(stamp=stamp, frame_id=WORLD_FRAME))
+            messages.put(message.accel.linear, reference.acceleration)
+            self.send("reference/acceleration", message)
+        if self.publishers["reference/jerk"].get_subscription_count():
+            message = Vector3Stamped(header=Header(stamp=stamp, frame_id=WORLD_FRAME))
+            messages.put(message.vector, reference.jerk)
+            self.send("reference/jerk", message)
 
     def repeat(self, stamp: Any, flight: Simulation) -> None:
         """For a controller that was not yet listening. The bag has these already."""
@@ -109,11 +125,11 @@ class Telemetry:
             publisher, link = self.publishers["/tf"], transform(self._node, stamp, flight)
             publisher.publish(publisher.msg_type(transforms=[link]))
 
-    def diagnostics(self, stamp: Any, flight: Simulation, metric: str, pace: float) -> None:
+    def diagnostics(self, stamp: Any, flight: Simulation, label: str, pace: float) -> None:
         name = self._node.get_fully_qualified_name()
-        eta = flight.health.effectiveness
+        eta = flight.effectiveness
         faulty = [rotor for rotor, value in zip(ROTORS, eta, strict=True) if value < 1.0]
-        error = norm(sub(flight.state.body.position, flight.reference.position))
+        error = flight.error
         slow = pace < 0.9 * flight.scenario.sim.real_time_factor
 
         def status(part: str, bad: bool, text: str, **values: Any) -> DiagnosticStatus:
@@ -129,7 +145,7 @@ class Telemetry:
         array.status = [
             status("rotor health", bool(faulty), health, **dict(zip(ROTORS, eta, strict=True))),
             status(
-                "tracking", error > 1.0, f"{error:.3f} m off", tracking_error=error, metric=metric
+                "tracking", error > 1.0, f"{error:.3f} m off", tracking_error=error, metric=label
             ),
             status("real time", slow, f"{pace:.2f} times real time", real_time_factor=pace),
         ]
@@ -137,7 +153,7 @@ class Telemetry:
 
 
 def is_slow_step(flight: Simulation) -> bool:
-    return flight.state.step % max(round(flight.world.rate / SLOW_RATE), 1) == 0
+    return flight.state.step % max(round(flight.scenario.sim.rate / SLOW_RATE), 1) == 0
 
 
 def body_frame(node: Node) -> str:

@@ -10,25 +10,26 @@ from rclpy.duration import Duration
 from std_msgs.msg import Header, String
 from std_srvs.srv import SetBool, Trigger
 
-from ftquad_ros.control.autopilot import FRESH
+from ftquad_ros.autopilot.wires import FRESH
 from ftquad_ros.errors import MachineryError, Status
-from ftquad_ros.flight.simulation import Simulation
 from ftquad_ros.flight.store import summary_json
-from ftquad_ros.geometry.vectors import norm, sub
+from ftquad_ros.model.vehicle import Four
 from ftquad_ros.report.terminal import summary_lines
-from ftquad_ros.ros.arguments import Options
-from ftquad_ros.ros.fault_calls import serve_faults
-from ftquad_ros.ros.goals import Goals
-from ftquad_ros.ros.link import Link
+from ftquad_ros.ros.lockstep.link import Link
+from ftquad_ros.ros.lockstep.pacer import Pacer
+from ftquad_ros.ros.lockstep.protocol import Frame
+from ftquad_ros.ros.lockstep.roll_call import RollCall
 from ftquad_ros.ros.messages import stamp_of
-from ftquad_ros.ros.pacer import Pacer
-from ftquad_ros.ros.protocol import Frame
-from ftquad_ros.ros.roll_call import RollCall
-from ftquad_ros.ros.scene import FRAME_RATE, view_of
-from ftquad_ros.ros.suite_node import SuiteNode
-from ftquad_ros.ros.telemetry import Telemetry
+from ftquad_ros.ros.nodes.arguments import Options
+from ftquad_ros.ros.nodes.fault_calls import serve_faults
+from ftquad_ros.ros.nodes.goals import Goals
+from ftquad_ros.ros.nodes.simulation import Simulation
+from ftquad_ros.ros.nodes.suite_node import SuiteNode
+from ftquad_ros.ros.nodes.telemetry import Telemetry
+from ftquad_ros.ros.viewing.view import FRAME_RATE, view_of
 from ftquad_ros.scenario.advice import warnings_of
-from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.scenario.reader import Layer
+from ftquad_ros.scenario.scenario import Scenario, resolve
 
 _ASK_AGAIN = 0.5  # s
 _NEWS_HEAD_START = 0.002  # s, for a controller that cannot say that it has heard
@@ -46,7 +47,7 @@ class Simulator(SuiteNode):
         super().__init__(scenario, options, stopped)
         self.link = Link(self)
         self.roll_call = RollCall(self, self._adopt)
-        self.goals = Goals(self, scenario.trajectory.speed) if self.link.external else None
+        self.goals = Goals(self) if self.link.external else None
         self.flight = Simulation(scenario)
         self.pacer = Pacer(scenario.sim.rate, scenario.sim.real_time_factor)
         self.epoch_ns = self.stamp_ns = 0
@@ -73,7 +74,7 @@ class Simulator(SuiteNode):
     def _launch(self, closing: ExitStack) -> None:
         """Nothing is offered or published before this, in case another simulator is there."""
         if self.options.record:
-            from ftquad_ros.ros.recorder import Recorder
+            from ftquad_ros.ros.nodes.recorder import Recorder
 
             self.recorder = closing.enter_context(Recorder(self, self.options.record))
         sensors = self.scenario.sensors
@@ -90,7 +91,7 @@ class Simulator(SuiteNode):
     def _restart(self) -> None:
         self.flight = Simulation(self.scenario)
         self.pacer = Pacer(self.scenario.sim.rate, self.scenario.sim.real_time_factor)
-        self.link.memory = FRESH
+        self.link.status = FRESH
         self.telemetry.send("flight_start", Header(stamp=stamp_of(self.epoch_ns)))
         self.telemetry.send("scenario", String(data=self.scenario.to_yaml()))
 
@@ -100,22 +101,23 @@ class Simulator(SuiteNode):
         flight = self.flight
         self.stamp_ns = self._stamp_ns(flight.time)
         stamp = stamp_of(self.stamp_ns)
-        flight.observe(link.memory.detour)
-        self.telemetry.health("rotor_health", stamp, flight.health.effectiveness)
-        if self.epoch_ns != link.briefing.epoch_ns or list(flight.news) != link.briefing.announced:
-            self._announce(stamp)
+        flight.sense()
+        self.telemetry.health("rotor_health", stamp, flight.effectiveness)
+        news = flight.get("announced")
+        if self.epoch_ns != link.notice.epoch_ns or list(news) != link.notice.announced:
+            self._announce(stamp, news)
         if self.goals:
-            link.memory = self.goals.steered(link.memory, flight.reference, flight.time)
+            self.goals.steer(flight, flight.time)
+        flight.guide(link.status.believed)
 
         link.expect(self.stamp_ns)
         self.telemetry.measurements(stamp, flight)
         self.telemetry.truth(stamp, flight)
         self._show()
         self._await_command(stamp)
-        assert link.command is not None
         if self.recorder:
-            self.recorder.step(stamp, flight, link)
-        flight.step(link.command, link.memory)
+            self.recorder.step(stamp, flight, link, self.roll_call.label)
+        flight.advance(**link.answer())
         if not self.started:
             self.started = True
             self.pacer.skip(self.pacer.wall_time)
@@ -124,7 +126,7 @@ class Simulator(SuiteNode):
     def _show(self) -> None:
         if (now := time.monotonic()) >= self._frame_due:
             self._frame_due = max(self._frame_due + 1.0 / FRAME_RATE, now)
-            self.tell(Frame(self.epoch_ns, view_of(self.flight, self.scenario.controller.label)))
+            self.tell(Frame(self.epoch_ns, view_of(self.flight, self.roll_call.label)))
 
     def _stamp_ns(self, flight_time: float) -> int:
         return self.epoch_ns + round(flight_time * 1e9)
@@ -151,9 +153,9 @@ class Simulator(SuiteNode):
             self.epoch_ns = self._stamp_ns(self.flight.time)
             self._restart()
 
-    def _announce(self, stamp: Any) -> None:
-        self.telemetry.health("rotor_health/announced", stamp, self.flight.news)
-        self.link.brief(self.epoch_ns, self.flight.news)
+    def _announce(self, stamp: Any, news: Four) -> None:
+        self.telemetry.health("rotor_health/announced", stamp, news)
+        self.link.notify(self.epoch_ns, news)
         if self.link.external and self.link.lockstep:
             time.sleep(_NEWS_HEAD_START)
         self._wait(self.link.heard, "the controller to hear the news")
@@ -191,18 +193,18 @@ class Simulator(SuiteNode):
 
     def _adopt(self, values: dict[str, Any]) -> None:
         """Takes the keys that belong to another node from that node."""
-        self.scenario = self.scenario.with_overrides(values)
+        self.scenario = resolve([Layer({**self.scenario.values, **values})])
         faults = {key: value for key, value in values.items() if key.startswith("faults.")}
         self.flight.reschedule(self.flight.scenario.with_overrides(faults))
 
     def _inject(self, faults: list[dict[str, Any]]) -> str:
         flight = self.flight
-        if not (self.link.briefing.serial and flight.flying):
+        if not (self.link.notice.serial and flight.flying):
             raise MachineryError("the flight has not started, or is over")
         if self.reset_asked:
             raise MachineryError("the simulator is about to reset")
         # The present step may have been sensed already, so the fault acts from the next.
-        when = (flight.state.step + 1) / flight.world.rate
+        when = (flight.state.step + 1) / self.scenario.sim.rate
         scenario = flight.scenario
         for fault in faults:
             taken = {known.name for known in scenario.faults}
@@ -232,16 +234,15 @@ class Simulator(SuiteNode):
         now = (time.monotonic(), self.stamp_ns / 1e9)
         pace = (now[1] - self._last_look[1]) / max(now[0] - self._last_look[0], 1e-3)
         self._last_look = now
-        metric = self.scenario.controller.label
-        self.telemetry.diagnostics(stamp_of(self.stamp_ns), flight, metric, pace)
-        end = flight.rules.end_time
+        self.telemetry.diagnostics(stamp_of(self.stamp_ns), flight, self.roll_call.label, pace)
+        end = flight.get("rules").end_time
         self.options.report(
             progress={
                 "time": flight.time,
                 "end": end if end < math.inf else None,
-                "error": norm(sub(flight.state.body.position, flight.reference.position)),
+                "error": flight.error,
                 "spin": flight.state.body.rate_body.z,
-                "health": flight.health.effectiveness,
+                "health": flight.effectiveness,
             },
             so_far=flight.summary(self.pacer.wall_time).to_dict(),
         )

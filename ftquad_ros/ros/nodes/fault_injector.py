@@ -11,10 +11,10 @@ from std_srvs.srv import Trigger
 
 from ftquad_ros.errors import MachineryError
 from ftquad_ros.model.vehicle import HEALTHY
-from ftquad_ros.ros.arguments import Options
-from ftquad_ros.ros.fault_calls import FaultCaller, Faults, serve_faults
 from ftquad_ros.ros.messages import LATCHED
-from ftquad_ros.ros.suite_node import SuiteNode
+from ftquad_ros.ros.nodes.arguments import Options
+from ftquad_ros.ros.nodes.fault_calls import FaultCaller, Faults, serve_faults
+from ftquad_ros.ros.nodes.suite_node import SuiteNode
 from ftquad_ros.scenario.keys import EFFECTIVENESS
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.settings.kinds import Mismatch

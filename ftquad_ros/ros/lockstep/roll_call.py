@@ -4,16 +4,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ftquad_ros.control.settings import ControllerType
-from ftquad_ros.ros.protocol import Hello
-from ftquad_ros.ros.suite_node import SuiteNode
+from ftquad_ros.ros.lockstep.protocol import Hello
+from ftquad_ros.ros.nodes.suite_node import SuiteNode
 
 Wait = Callable[[Callable[[], bool], str], None]
 
 # Each node has the last word on its own keys. The rest they must agree on.
 _OWNED = {"controller": ("controller.",), "fault_injector": ("faults.",)}
 _SHARED = {
-    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate", "controller.type"),
+    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate"),
     "visualizer": ("vehicle.",),
 }
 _SETTLE = 0.3  # s, for discovery to show who else is there
@@ -24,7 +23,8 @@ class RollCall:
     def __init__(self, node: SuiteNode, adopt: Callable[[dict[str, Any]], None]) -> None:
         self._node, self._adopt = node, adopt
         self._present: set[str] = set()
-        self._external = node.scenario.controller.type == ControllerType.EXTERNAL
+        self.label: str = node.scenario.controller.label
+        self._external = node.scenario.is_external
         node.listen(Hello, self._on_hello)
 
     def take(self, wait: Wait) -> None:
@@ -61,14 +61,16 @@ class RollCall:
         mine, role = self._node.scenario.values, hello.role
         theirs = {k: tuple(v) if isinstance(v, list) else v for k, v in hello.values.items()}
         different = {key: value for key, value in theirs.items() if mine.get(key) != value}
+        # Whoever flies is named by the controller node, unless none was expected.
+        fixed = ("controller.type",) if self._external and role == "controller" else ()
         for key in different:
-            if key.startswith(_SHARED.get(role, ())):
+            if key.startswith((*_SHARED.get(role, ()), *fixed)):
                 self._node.get_logger().warning(
                     f"The nodes were given different scenarios: {key} is {theirs[key]} in the "
-                    f"{role} and {mine[key]} in the simulator"
+                    f"{role} and {mine.get(key)} in the simulator"
                 )
         owned = {k: v for k, v in different.items() if k.startswith(_OWNED.get(role, ()))}
-        owned.pop("controller.type", None)
-        if owned:
+        if owned := {key: value for key, value in owned.items() if key not in fixed}:
             self._adopt(owned)
+        self.label = hello.label or self.label
         self._present.add(role)

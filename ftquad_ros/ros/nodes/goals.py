@@ -1,22 +1,27 @@
 """Goals from `goal_pose`, for whichever node owns the reference."""
 
+from typing import Any, Protocol
+
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
-from ftquad_ros.control.autopilot import Memory
 from ftquad_ros.errors import printable
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.paths.detour import go_to
-from ftquad_ros.paths.trajectory import Reference
-from ftquad_ros.ros.messages import STREAM, vec3
-from ftquad_ros.ros.protocol import WORLD_FRAME
+from ftquad_ros.ros.messages import STREAM, WORLD_FRAME, vec3
 
 _FARTHEST = 1e4  # m
 
 
+class Guided(Protocol):
+    @property
+    def get(self) -> Any: ...
+
+    def go_to(self, time: float, goal: Vec3) -> None: ...
+
+
 class Goals:
-    def __init__(self, node: Node, speed: float) -> None:
-        self._logger, self._speed = node.get_logger(), speed
+    def __init__(self, node: Node) -> None:
+        self._logger = node.get_logger()
         self._goal: Vec3 | None = None
         node.create_subscription(PoseStamped, "goal_pose", self._on_goal, STREAM)
 
@@ -29,12 +34,12 @@ class Goals:
         else:
             self._goal = goal
 
-    def steered(self, memory: Memory, reference: Reference, time: float) -> Memory:
-        """`memory`, with a detour to the goal if a new one has come."""
+    def steer(self, guided: Guided, time: float) -> None:
+        """Sends it on a detour, if a new goal has come."""
         goal, self._goal = self._goal, None
         if goal is None:
-            return memory
-        if memory.detour.landing:
+            return
+        if guided.get("detour").landing:
             self._logger.warning("Ignored a goal: the vehicle is landing")
-            return memory
-        return memory._replace(detour=go_to(reference, time, goal, self._speed))
+        else:
+            guided.go_to(time, goal)

@@ -1,0 +1,1 @@
+"""How the simulator and a controller keep in step."""

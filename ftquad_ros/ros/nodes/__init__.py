@@ -1,0 +1,1 @@
+"""The four nodes, and the parts that they are made of."""

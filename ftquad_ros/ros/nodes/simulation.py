@@ -1,0 +1,83 @@
+"""The world's stages, a step at a time and in plain Python, so that a node starts at once."""
+
+from typing import Any
+
+from ftquad_ros.autopilot.assembly import GUIDANCE, ODOMETRY
+from ftquad_ros.flight.referee import FLYING
+from ftquad_ros.flight.setup import Setup, summary_in
+from ftquad_ros.flight.stages import REFEREE, SENSORS
+from ftquad_ros.flight.summary import Summary
+from ftquad_ros.geometry.vectors import Vec3, norm, sub
+from ftquad_ros.model.vehicle import Four
+from ftquad_ros.paths.detour import go_to, reference_at
+from ftquad_ros.paths.trajectory import Reference
+from ftquad_ros.pipeline.pipelines import pipeline_of
+from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.world.faults import schedule_of
+from ftquad_ros.world.world import State
+
+# The guidance is an external node's. Our controller node has its own, whose word overrules this.
+_STAGES = (SENSORS, ODOMETRY, GUIDANCE, REFEREE)
+
+
+class Simulation:
+    """A step is `sense`, `guide`, and `advance` with the controller's answer."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._setup = Setup(scenario, _STAGES, endless_hover=True)
+        self._pipeline = pipeline = pipeline_of(_STAGES, self._setup.signals, compile=False)
+        self._sense, self._guide = pipeline.part(0, 1), pipeline.part(1, -1)
+        self._advance, self.get = pipeline.part(-1), pipeline.get
+
+    @property
+    def state(self) -> State:
+        return self.get("true_state")  # type: ignore[no-any-return]
+
+    @property
+    def reference(self) -> Reference:
+        return self.get("reference")  # type: ignore[no-any-return]
+
+    @property
+    def effectiveness(self) -> Four:
+        return self.get("health").effectiveness  # type: ignore[no-any-return]
+
+    @property
+    def time(self) -> float:
+        return self.state.step / self.scenario.sim.rate
+
+    @property
+    def error(self) -> float:
+        return norm(sub(self.state.body.position, self.reference.position))
+
+    @property
+    def flying(self) -> bool:
+        return bool(self.get("verdict") == FLYING)
+
+    def reschedule(self, scenario: Scenario) -> None:
+        """Flies on under the faults of `scenario`."""
+        self.scenario = scenario
+        world = self.get("world")._replace(schedule=schedule_of(scenario.faults))
+        self._pipeline.set("world", world)
+
+    def go_to(self, time: float, goal: Vec3) -> None:
+        path = self.scenario.trajectory
+        now = reference_at(path, self.get("detour"), time)
+        self._pipeline.set("detour", go_to(now, time, goal, path.speed))
+
+    def sense(self) -> None:
+        self._setup.refill(1)
+        self._sense()
+
+    def guide(self, believed: Four) -> None:
+        self._pipeline.set("believed", believed)
+        self._guide()
+
+    def advance(self, **wires: Any) -> None:
+        """`wires` are the command, and whatever else the controller has a say in."""
+        for name, value in wires.items():
+            self._pipeline.set(name, value)
+        self._advance()
+
+    def summary(self, wall_time: float) -> Summary:
+        return summary_in(self._pipeline, wall_time)
