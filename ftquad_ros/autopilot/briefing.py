@@ -44,10 +44,13 @@ class Briefing:
     rate: float  # of the autopilot's steps, Hz
     values: Mapping[str, Any] = field(repr=False)  # the keys under `controller`
     settings: Any = None  # those of the stage that is given this briefing
+    _read: dict[type, Any] = field(default_factory=dict, repr=False, init=False)
 
     def reference(self, time: float) -> Reference:
         """The planned path at any time: position, velocity, acceleration and jerk."""
         return planned(self.trajectory, time)
 
     def read(self, settings: type[T], prefix: str = "") -> T:
-        return built(settings, section_of(settings) or prefix, self.values)
+        if settings not in self._read:
+            self._read[settings] = built(settings, section_of(settings) or prefix, self.values)
+        return self._read[settings]  # type: ignore[no-any-return]

@@ -1,10 +1,11 @@
 """The record of a flight: a table with a row for each step."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ftquad_ros.geometry.arrays import Array, write_row
+from ftquad_ros.geometry.arrays import Array, put
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.readings import Imu
@@ -30,6 +31,7 @@ COLUMNS_OF = {
     for name, parts in _PARTS.items()
 }
 COLUMNS = [column for columns in COLUMNS_OF.values() for column in columns]
+_EDGES = list(accumulate(map(len, COLUMNS_OF.values()), initial=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +54,7 @@ class Log:
     @staticmethod
     def of_table(table: Array) -> "Log":
         """Views of a table whose columns are `COLUMNS`."""
-        edges = np.cumsum([len(columns) for columns in COLUMNS_OF.values()])[:-1]
-        time, *others = np.split(table, edges, axis=1)
+        time, *others = (table[:, start:stop] for start, stop in pairwise(_EDGES))
         return Log(time[:, 0], *others)
 
     def table(self) -> Array:
@@ -80,8 +81,16 @@ def log_step(
     truth: Four,
     believed: Four,
 ) -> None:
-    p, v, q, w = state.body
-    r, g, a = reference, imu.gyro, imu.accel
-    body = (time, p.x, p.y, p.z, v.x, v.y, v.z, q.w, q.x, q.y, q.z, w.x, w.y, w.z)
-    seen = (r.x, r.y, r.z, g.x, g.y, g.z, a.x, a.y, a.z)
-    write_row(table, state.step, body + seen + state.rotor_speeds + command + truth + believed)
+    row, body = table[state.step], state.body
+    row[0] = time
+    put(row, 1, body.position)
+    put(row, 4, body.velocity)
+    put(row, 7, body.quat_wxyz)
+    put(row, 11, body.rate_body)
+    put(row, 14, reference)
+    put(row, 17, imu.gyro)
+    put(row, 20, imu.accel)
+    put(row, 23, state.rotor_speeds)
+    put(row, 27, command)
+    put(row, 31, truth)
+    put(row, 35, believed)

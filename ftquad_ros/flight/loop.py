@@ -60,7 +60,7 @@ class Flying:
     def run(self, stopped: Callable[[], bool] = bool) -> Summary:
         if not can_compile() and self.scenario.duration * self.scenario.sim.rate > _LONG:
             logging.getLogger(__name__).info("A long flight without numba; this will take a while.")
-        pipeline, started, stretch = self._pipeline, clock.perf_counter(), 5
+        pipeline, started, stretch = self._pipeline, clock.perf_counter(), 8
         run = pipeline.runner("verdict")
         while pipeline.get("verdict") == FLYING and self._steps < MAX_STEPS and not stopped():
             if 0 < len(self._table) == self._steps:  # a landing has outlasted the plan
@@ -70,7 +70,7 @@ class Flying:
             before = clock.perf_counter()
             self._steps += run(min(stretch, (len(self._table) or MAX_STEPS) - self._steps))
             if clock.perf_counter() - before < _STRETCH_TIME:
-                stretch = min(4 * stretch, MOST_STEPS)
+                stretch = min(8 * stretch, MOST_STEPS)
         self._wall_time += clock.perf_counter() - started
         return summary_in(pipeline, self._wall_time)
 
@@ -103,9 +103,7 @@ def fly_block(scenarios: Sequence[Scenario]) -> list[Summary]:
     if len(scenarios) > LANES or any(other != stages for other in others):
         raise ValueError(f"expected at most {LANES} flights, all with the same stages")
     flying = list(enumerate(Setup(scenario, stages) for scenario in scenarios))
-    pipeline = pipeline_of(stages, flying[0][1].signals)
-    for _, setup in flying[1:]:
-        pipeline.add(setup.signals)
+    pipeline = pipeline_of(stages, *(setup.signals for _, setup in flying))
     run, summaries, started = pipeline.runner("verdict"), {}, clock.perf_counter()
     while flying:
         for _, setup in flying:

@@ -34,7 +34,9 @@ class Pilot:
     def restart(self) -> None:
         own = [own_signals(stage, self.briefing) for stage in self._stages]
         heavy = any(stage.heavy for stage in self._stages)
-        self._pipeline = pipeline_of(self._stages, Signals(own, first_wires(self.briefing)), heavy)
+        self._pipeline = pipeline_of(
+            self._stages, Signals(own, first_wires(self.briefing)), compile=heavy
+        )
         self._step, self.get = self._pipeline.part(), self._pipeline.get
 
     def retune(self, briefing: Briefing) -> None:

@@ -102,7 +102,7 @@ def take_step(
     if contact:
         touchdown = max(touchdown, norm(body.velocity))
     airborne = standing.airborne or after.body.position.z > LIFT_OFF
-    if not is_sound(world.vehicle, after.body, 1.0 / world.rate):
+    if not is_sound(after.body):
         finite = abs(command[0] + command[1] + command[2] + command[3]) < math.inf
         verdict, after = UNSTABLE if finite else BAD_COMMAND, state
     elif contact and not (_gentle(body) and _meant_to_touch(rules, status, time)):

@@ -36,7 +36,9 @@ def _sensors(
 ) -> tuple[Health, Odometry, float, Imu, Fix, Vec3, Four, Four]:
     time = true_state.step / world.rate
     health = health_at(world.schedule, time)
-    news = health_at(world.schedule, time - world.news_delay).effectiveness
+    news = health.effectiveness
+    if world.news_delay > 0.0:
+        news = health_at(world.schedule, time - world.news_delay).effectiveness
     odometry, imu, speeds = sense(world, true_state, health)
     taken = max(true_state.step + 1 - len(world.odometry_history), 0) / world.rate
     return health, odometry, time, imu, fix_of(taken, odometry), odometry.rate_body, speeds, news

@@ -16,6 +16,13 @@ def write_row(rows: Array, row: int, values: tuple[float, ...]) -> None:
 
 
 @kernel
+def put(out: Array, start: int, values: tuple[float, ...]) -> None:
+    """For short tuples: the compiler unrolls those, and takes a long one through a jump table."""
+    for i in range(len(values)):
+        out[start + i] = values[i]
+
+
+@kernel
 def read_vec3(rows: Array, row: int, column: int) -> Vec3:
     return Vec3(
         float(rows[row, column]), float(rows[row, column + 1]), float(rows[row, column + 2])

@@ -111,17 +111,16 @@ def step(
         span = dt / count if needed <= MOST_SUBSTEPS else math.nan
     for _ in range(count):
         start, middle, speeds = lagged(vehicle, speeds, command, span)
-        wrenches = (
-            wrench_of(vehicle, rotor_thrusts(vehicle, start, effectiveness)),
-            wrench_of(vehicle, rotor_thrusts(vehicle, middle, effectiveness)),
-            wrench_of(vehicle, rotor_thrusts(vehicle, speeds, effectiveness)),
-        )
-        body = rk4(vehicle, body, wrenches, wind, span)
+        first = second = third = wrench_of(vehicle, rotor_thrusts(vehicle, speeds, effectiveness))
+        if vehicle.motor_time_constant > 0.0:
+            first = wrench_of(vehicle, rotor_thrusts(vehicle, start, effectiveness))
+            second = wrench_of(vehicle, rotor_thrusts(vehicle, middle, effectiveness))
+        body = rk4(vehicle, body, (first, second, third), wind, span)
     return body, speeds
 
 
 @kernel
-def is_sound(vehicle: Vehicle, body: Body, dt: float) -> bool:
-    """Whether the integrator can go on from here. False for NaN too."""
-    finite = dot(body.velocity, body.velocity) < 1e12 and abs(body.quat_wxyz.w) < 2.0
-    return finite and substeps(vehicle, body, dt) <= MOST_SUBSTEPS
+def is_sound(body: Body) -> bool:
+    """False where the integration has blown up, NaN included."""
+    size = dot(body.velocity, body.velocity) + dot(body.rate_body, body.rate_body)
+    return size < 1e12 and abs(body.quat_wxyz.w) < 2.0

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from ftquad_ros.pipeline.packing import Shape, packer, unpacker
 
-# The stride is a constant, so that the compiler can put neighbouring lanes in one instruction.
-# It is an odd number of cache lines, or the rows would all compete for a few places in the cache.
+# A board is this wide, or 1 for a flight alone. The stride is a constant in the compiled code, so
+# that neighbouring lanes go in one instruction. It is an odd number of cache lines, or the rows
+# would all compete for a few places in the cache.
 LANES = 40
 
 Layout = tuple[tuple[str, Shape], ...]
 
 
-def first_rows(layout: Layout) -> dict[str, int]:
-    rows, row = {}, 0
-    for name, shape in layout:
-        rows[name], row = row, row + shape.size
-    return rows
+@cache
+def rows_of(layout: Layout) -> dict[str, slice]:
+    edges = pairwise(accumulate((shape.size for _, shape in layout), initial=0))
+    return {name: slice(*edge) for (name, _), edge in zip(layout, edges, strict=True)}
 
 
 @cache
@@ -28,13 +29,12 @@ def _converters(layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 class Board:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, rows = layout, first_rows(layout)
-        self.numbers = np.zeros((max(sum(shape.size for _, shape in layout), 1), LANES))
-        self.address = self.numbers.ctypes.data
-        self.rows = {name: slice(rows[name], rows[name] + shape.size) for name, shape in layout}
+    def __init__(self, layout: Layout, width: int) -> None:
+        self.layout, self.rows = layout, rows_of(layout)
+        self.numbers = np.zeros((sum(shape.size for _, shape in layout), width))
+        self.address = self.numbers.ctypes.data if layout else 0
         self._pack, self._unpack = _converters(layout)
-        self._arrays: list[dict[str, Iterable[Any]]] = [{} for _ in range(LANES)]
+        self._arrays: list[dict[str, Iterable[Any]]] = [{} for _ in range(width)]
 
     def get(self, name: str, lane: int) -> Any:
         cells = self.numbers[self.rows[name], lane].tolist()

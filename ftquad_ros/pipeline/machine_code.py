@@ -12,7 +12,7 @@ import numpy as np
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.jit.compiler import Unit, build
-from ftquad_ros.pipeline.board import LANES, Layout, first_rows
+from ftquad_ros.pipeline.board import Layout, rows_of
 from ftquad_ros.pipeline.packing import leaves, unpacking
 from ftquad_ros.pipeline.stage import Stage
 
@@ -28,7 +28,8 @@ _LOOP = """def entry(program, stages, stop, lanes, steps):
     return steps
 """
 
-Piece = tuple[Stage, tuple[Layout, ...]]  # a stage, and the layout of each board that it sees
+# A stage, the layout of each board that it sees, and their width.
+Piece = tuple[Stage, tuple[Layout, ...], int]
 
 _built: dict[Piece | None, Any] = {}  # None is the loop
 
@@ -87,22 +88,25 @@ def _unit(piece: Piece | None) -> Unit:
     if piece is None:
         signature = "int64(CPointer(int64), int64, int64, int64, int64)"
         return Unit("", _LOOP, {"call_at": call_at, "floats_at": floats_at}, signature)
-    stage, layouts = piece
+    stage, layouts, width = piece
     names = {"step": stage.step, "floats_at": floats_at, "array_at": array_at}
-    source = _source(stage, dict(zip(BOARDS, layouts, strict=False)), names)
+    source = _source(stage, dict(zip(BOARDS, layouts, strict=False)), width, names)
     return Unit(stage.name, source, names, "void(int64, int64, int64, int64)")
 
 
-def _source(stage: Stage, layouts: Mapping[str, Layout], names: dict[str, Any]) -> str:
+def _source(stage: Stage, layouts: Mapping[str, Layout], width: int, names: dict[str, Any]) -> str:
     """For each lane: unpack what the stage reads, call it, and pack what it writes."""
-    shapes, cells = {}, {}
+    shapes, cells, lane = {}, {}, " + lane" * (width > 1)
     for board, layout in layouts.items():
-        for (name, shape), first in zip(layout, first_rows(layout).values(), strict=True):
-            rows = range(first, first + shape.size)
-            shapes[name], cells[name] = shape, [f"{board}[{row * LANES} + lane]" for row in rows]
+        for name, shape in layout:
+            rows = range(rows_of(layout)[name].start, rows_of(layout)[name].stop)
+            shapes[name], cells[name] = shape, [f"{board}[{row * width}{lane}]" for row in rows]
     lines = [f"def entry({', '.join(f'{board}_at' for board in BOARDS)}, lanes):"]
     lines += [f"    {board} = floats_at({board}_at)" for board in layouts]
-    lines += ["    for lane in range(lanes):", "        result = step("]
+    lines += [
+        "    for lane in range(lanes):" if lane else "    if lanes:",
+        "        result = step(",
+    ]
     for name in stage.reads:
         lines.append(f"            {unpacking(shapes[name], iter(cells[name]), names, True)},")
     lines.append("        )")

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ftquad_ros.jit import can_compile
-from ftquad_ros.pipeline.board import Board, Layout
+from ftquad_ros.pipeline.board import LANES, Board, Layout
 from ftquad_ros.pipeline.machine_code import machine_code
 from ftquad_ros.pipeline.packing import shape_of
 from ftquad_ros.pipeline.stage import Stage
@@ -93,6 +93,10 @@ class Pipeline:
 class CompiledPipeline(Pipeline):
     """The kernels are machine code. A stage in plain Python runs between them, in its place."""
 
+    def __init__(self, stages: Sequence[Stage], width: int) -> None:
+        super().__init__(stages)
+        self._width = width
+
     def add(self, signals: Signals) -> None:
         lane = self.lanes
         if not lane:
@@ -136,10 +140,13 @@ class CompiledPipeline(Pipeline):
         )
 
     def _link(self, signals: Signals) -> None:
-        self._common = [Board(_shared_layout(each)) for each in signals[1:]]
+        self._common = [Board(_shared_layout(each), self._width) for each in signals[1:]]
         self._homes = {name: board for board in self._common for name in board.rows}
         self._boards = [
-            Board(tuple((name, shape_of(value)) for name, value in own.items() if stage.is_kernel))
+            Board(
+                tuple((name, shape_of(value)) for name, value in own.items() if stage.is_kernel),
+                self._width,
+            )
             for stage, own in zip(self.stages, signals.own, strict=True)
         ]
         seen = {
@@ -149,7 +156,7 @@ class CompiledPipeline(Pipeline):
         }
         self._loop, addresses = machine_code(
             [
-                (self.stages[i], tuple(board.layout for board in boards))
+                (self.stages[i], tuple(board.layout for board in boards), self._width)
                 for i, boards in seen.items()
             ]
         )
@@ -183,8 +190,9 @@ def _shared_layout(signals: Any) -> Layout:
     return _layouts[type(signals)]
 
 
-def pipeline_of(stages: Sequence[Stage], signals: Signals, compile: bool = True) -> Pipeline:
-    """With its first flight in it."""
-    pipeline = CompiledPipeline(stages) if compile and can_compile() else Pipeline(stages)
-    pipeline.add(signals)
+def pipeline_of(stages: Sequence[Stage], *flights: Signals, compile: bool = True) -> Pipeline:
+    width = LANES if len(flights) > 1 else 1
+    pipeline = CompiledPipeline(stages, width) if compile and can_compile() else Pipeline(stages)
+    for signals in flights:
+        pipeline.add(signals)
     return pipeline

@@ -66,7 +66,7 @@ def advance(world: World, state: State, health: Health, command: Four) -> State:
         1.0 / world.rate,
     )
     # A step that blew up may end anywhere, and the ground must not hide that.
-    on_ground = body.position.z <= 0.0 and is_sound(world.vehicle, body, 1.0 / world.rate)
+    on_ground = body.position.z <= 0.0 and is_sound(body)
     if on_ground:
         place = Vec3(state.body.position.x, state.body.position.y, 0.0)
         body = Body(place, ZERO, state.body.quat_wxyz, ZERO)

@@ -1,6 +1,8 @@
 """Who may import whom."""
 
 import ast
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -60,3 +62,15 @@ def test_only_the_ros_folder_imports_rclpy():
         if any(name[0] == "rclpy" for name in imports(path))
     }
     assert importers <= {"ros"}
+
+
+def test_the_autopilot_loads_nothing_that_holds_the_truth():
+    script = (
+        "import sys, ftquad_ros.kit\n"
+        "from ftquad_ros.autopilot.controllers import registry\n"
+        "registry.built_in(); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "ftquad_ros.autopilot.controllers.predictive" in loaded
+    hidden = tuple(f"ftquad_ros.{folder}" for folder in ("world", "scenario", "flight"))
+    assert not [name for name in loaded if name.startswith(hidden)]

@@ -6,8 +6,9 @@ import sys
 import time
 
 import pytest
+from support import ftquad
 
-from ftquad_ros import load_scenario
+from ftquad_ros import fly, load_scenario
 from ftquad_ros.jit import compiled, store
 from ftquad_ros.model.vehicle import hover_speed
 
@@ -65,3 +66,16 @@ def test_a_numba_that_will_not_do_is_passed_over_with_a_warning(tmp_path, monkey
     done = python(tmp_path, "-m", "ftquad_ros", "fly", "hover", "sim.duration:=0.1")
     assert "completed" in done.stdout
     assert done.stderr.count(why) == 1
+
+
+@pytest.mark.numba
+def test_editing_a_controller_compiles_that_one_alone(tmp_path):
+    fly(load_scenario("hover", overrides={"sim.duration": 0.01}))
+    file, speed = tmp_path / "mine.py", 1000 + time.time() % 1  # never compiled before
+    source = "from ftquad_ros.kit import kernel\nclass Mine:\n @kernel\n def step(time): return {}"
+    said = []
+    for edit in (speed, speed + 1, speed + 1):
+        file.write_text(source.format((edit,) * 4))
+        said.append(ftquad("fly", "hover", "sim.duration:=0.01", "--controller", f"{file}:Mine"))
+    notice = "Compiling mine; this happens once.\n"
+    assert [done.stderr for done in said] == [notice, notice, ""]

@@ -35,7 +35,7 @@ def after(time, vehicle, body=AT_REST, command=STOPPED, health=HEALTHY, steps=50
 
 def in_world(overrides, *commands):
     """The world's state after a step for each command."""
-    world, state = world_of(load_scenario("hover", overrides=overrides))
+    world, state, _ = world_of(load_scenario("hover", overrides=overrides))
     for command in commands:
         state = advance(world, state, Health(HEALTHY, (0.0,) * 4), command)
     return state

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from transforms3d.quaternions import axangle2quat, quat2mat
 
 from ftquad_ros import load_scenario
+from ftquad_ros.autopilot.controllers.geometric import Settings
 from ftquad_ros.autopilot.controllers.geometric.law import (
     Attitude,
     desired_attitude,
@@ -15,15 +16,15 @@ from ftquad_ros.autopilot.controllers.geometric.law import (
 from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
 from ftquad_ros.geometry.rotations import IDENTITY, Quat, to_rotation
 from ftquad_ros.geometry.vectors import ZERO, Vec3
+from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.vehicle import HEALTHY, STOPPED, rotor_thrusts, wrench_of
 from ftquad_ros.paths.trajectory import Reference
-from ftquad_ros.world.sensors import Imu, Measurement, Odometry
 
 G = 9.81
-CONTROLLER, VEHICLE = load_scenario().controller, load_scenario().vehicle
+CONTROLLER, VEHICLE = Settings(), load_scenario().vehicle
 GAINS = CONTROLLER.gains
 LEVEL = to_rotation(IDENTITY)
-STILL = Odometry(ZERO, IDENTITY, ZERO, ZERO)
+STILL = Body(ZERO, ZERO, IDENTITY, ZERO)
 HOLD = Reference(ZERO, ZERO, ZERO, ZERO)
 FORCES = np.random.default_rng(0).normal(scale=5, size=(100, 2, 3))  # F and Ḟ
 
@@ -35,9 +36,10 @@ def desired(force, rate=ZERO):
     return np.transpose(attitude.rotation), attitude.rate_body
 
 
-def command(odometry=STILL, reference=HOLD, metric=Metric.S2, believed=HEALTHY):
-    seen = Measurement(odometry, Imu(ZERO, ZERO), STOPPED)
-    return geometric_command(CONTROLLER._replace(metric=metric), VEHICLE, seen, reference, believed)
+def command(state=STILL, reference=HOLD, metric=Metric.S2, believed=HEALTHY):
+    return geometric_command(
+        CONTROLLER._replace(metric=metric), VEHICLE, state, STOPPED, reference, believed
+    )
 
 
 def wrench(speeds):
@@ -70,7 +72,7 @@ def test_with_no_force_the_present_attitude_is_kept():
 
 
 def test_thrust_is_the_weight_plus_feed_forward_less_feedback():
-    high = STILL._replace(position=Vec3(0.0, 0.0, 0.1), velocity_body=Vec3(0.0, 0.0, 0.2))
+    high = STILL._replace(position=Vec3(0.0, 0.0, 0.1), velocity=Vec3(0.0, 0.0, 0.2))
     thrust, turning = wrench(command(high, HOLD._replace(acceleration=Vec3(0.0, 0.0, 1.0))))
     feedback = 0.1 * GAINS.position.z + 0.2 * GAINS.velocity.z
     assert thrust == pytest.approx(VEHICLE.mass * (G + 1 - feedback))

@@ -1,7 +1,5 @@
 """Wind, sensors, model error and the start, against closed forms and the true state."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from flights import RATE, flown, observed
@@ -24,14 +22,16 @@ def rotation(quat_wxyz):
     return Rotation.from_quat(np.roll(quat_wxyz, -1, axis=-1))
 
 
-def test_gusts_have_drydens_deviation_and_autocorrelation():
+def test_gusts_have_drydens_deviation_and_autocorrelation(monkeypatch):
     height, dt, deviation, wind = 30.0, 0.03, 1.5, Vec3(6.0, 8.0, 0.0)
     air, generator = air_of(Weather(wind, deviation), height, dt), np.random.default_rng(0)
     # The filters are plain arithmetic, so arrays of draws fly 10,000 skies at once.
-    random = SimpleNamespace(standard_normal=lambda: generator.standard_normal(10_000))
+    monkeypatch.setattr(
+        "ftquad_ros.world.wind.normal3", lambda _: Vec3(*generator.standard_normal((3, 10_000)))
+    )
     axes = np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]])  # along, across, up
     level = height / (0.177 + 0.000823 * height / 0.3048) ** 1.2  # MIL-F-8785C
-    gust = first_gust(air, random)
+    gust = first_gust(air, None)
     start = axes @ (np.array(wind_now(air, gust)).T - wind).T
     for step in range(1001):
         if step in (0, 50, 100, 300, 500, 1000):
@@ -40,7 +40,7 @@ def test_gusts_have_drydens_deviation_and_autocorrelation():
             expected = (1 - np.array([0, 0.5, 0.5]) * lengths) * np.exp(-lengths)
             assert_allclose(np.sqrt(np.mean(now**2, axis=1)), deviation, rtol=0.03)
             assert_allclose(start @ now.T / 10_000 / deviation**2, np.diag(expected), atol=0.05)
-        gust = next_gust(air, gust, random)
+        gust = next_gust(air, gust, None)
 
 
 def test_wind_carries_a_level_vehicle_off_as_its_drag_says():

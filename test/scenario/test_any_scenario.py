@@ -11,7 +11,7 @@ from ftquad_ros import Outcome, ScenarioError, fly, load_scenario
 from ftquad_ros.flight.store import summary_json
 from ftquad_ros.jit import can_compile
 from ftquad_ros.scenario.advice import warnings_of
-from ftquad_ros.scenario.keys import FAULT_KEYS, KEYS
+from ftquad_ros.scenario.keys import FAULT_KEYS, KEYS, ControllerName
 from ftquad_ros.scenario.reader import read_file
 from ftquad_ros.scenario.scenario import resolve
 from ftquad_ros.settings import kinds
@@ -35,7 +35,7 @@ def values(kind):
         return st.tuples(*[values(kind.each)] * len(kind.parts))
     if isinstance(kind, kinds.Points):
         return st.lists(st.tuples(*[values(kind.each)] * 3), min_size=1, max_size=3)
-    if isinstance(kind, kinds.Choice):
+    if isinstance(kind, kinds.Choice | ControllerName):
         return st.sampled_from([name for name in kind.names if name not in UNFLOWN])
     if isinstance(kind, kinds.Rotors):
         return st.sets(st.integers(1, 4), min_size=1).map(list)

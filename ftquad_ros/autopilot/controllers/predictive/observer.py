@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from ftquad_ros.autopilot.controllers.predictive.box_qp import Array
-from ftquad_ros.autopilot.controllers.predictive.problem import put
 from ftquad_ros.autopilot.controllers.predictive.settings import Settings
-from ftquad_ros.geometry.arrays import read_vec3
+from ftquad_ros.geometry.arrays import put, read_vec3
 from ftquad_ros.geometry.rotations import to_rotation, to_world
 from ftquad_ros.geometry.vectors import ZERO, Vec3, sub
 from ftquad_ros.jit import big_kernel, kernel

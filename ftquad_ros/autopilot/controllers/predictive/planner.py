@@ -35,14 +35,13 @@ from ftquad_ros.autopilot.controllers.predictive.problem import (
     Problem,
     four_at,
     in_units,
-    put,
     put_state,
     set_target,
     stage,
     thrust_unit,
 )
 from ftquad_ros.autopilot.controllers.predictive.settings import Settings, Weights
-from ftquad_ros.geometry.arrays import read_vec3
+from ftquad_ros.geometry.arrays import put, read_vec3
 from ftquad_ros.geometry.rotations import Quat
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
 from ftquad_ros.jit import big_kernel, kernel

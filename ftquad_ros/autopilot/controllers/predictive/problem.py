@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ftquad_ros.autopilot.controllers.allocation import allocate
 from ftquad_ros.autopilot.controllers.predictive.box_qp import Array
 from ftquad_ros.autopilot.controllers.predictive.settings import Weights
+from ftquad_ros.geometry.arrays import put
 from ftquad_ros.geometry.rotations import Quat, thrust_axis
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add, add_scaled, norm, scale, sub, times
 from ftquad_ros.jit import big_kernel, kernel
@@ -52,12 +53,6 @@ def four_at(values: Array, i: int) -> Four:
 @kernel
 def _vec3_at(values: Array, i: int) -> Vec3:
     return Vec3(float(values[i]), float(values[i + 1]), float(values[i + 2]))
-
-
-@kernel
-def put(out: Array, start: int, values: tuple[float, ...]) -> None:
-    for i in range(len(values)):
-        out[start + i] = values[i]
 
 
 @kernel

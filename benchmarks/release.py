@@ -1,0 +1,74 @@
+"""Compiling and flying, beside the first release in the same run. It needs the git history.
+
+python benchmarks/release.py [compiling] [flying]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from common import FTQUAD
+from monte_carlo import show
+
+ROOT = Path(__file__).parents[1]
+FIRST_RELEASE = "653aca4e5e562e99662f72e7a1dbdefb5c23d7c6"
+_FLY_ON_REQUEST = """
+import sys, time
+from ftquad_ros import fly, load_scenario
+for line in sys.stdin:
+    scenario, started = load_scenario(*line.split()), time.perf_counter()
+    print(fly(scenario).summary.steps / (time.perf_counter() - started), flush=True)
+"""
+
+
+def compiling(trees: dict[str, Path]) -> None:
+    steps = {
+        "the first `fly one_rotor`": ["one_rotor"],
+        "then with the fault detector": ["one_rotor", "realistic"],
+        "then with the predictive controller": ["one_rotor", "realistic", "predictive"],
+        "then a new mix of those stages": ["one_rotor", "predictive", "sim.duration:=1"],
+        "`fly one_rotor` again": ["one_rotor"],
+    }
+    table = [["", *trees], *([title] for title in steps)]
+    for tree in trees.values():
+        with tempfile.TemporaryDirectory() as cache:
+            env = os.environ | {"XDG_CACHE_HOME": cache, "PYTHONPATH": str(tree)}
+            for row, words in zip(table[1:], steps.values(), strict=True):
+                started = time.perf_counter()
+                subprocess.run(
+                    [*FTQUAD, "fly", *words], cwd=tree, env=env, capture_output=True, check=True
+                )
+                row.append(f"{time.perf_counter() - started:.1f}")
+    show("Seconds, from an empty store of compiled code", table)
+
+
+def flying(trees: dict[str, Path]) -> None:
+    """The two take turns, so that both meet the same load. Each is judged by its best flight."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    pilots = [
+        subprocess.Popen([sys.executable, "-c", _FLY_ON_REQUEST], cwd=tree, **pipes)
+        for tree in trees.values()
+    ]
+    table = [["", *trees, "ratio"]]
+    for configs in ("one_rotor", "one_rotor realistic"):
+        best = [0.0, 0.0]
+        for index, pilot in [*enumerate(pilots)] * 200:
+            pilot.stdin.write(configs + "\n")
+            best[index] = max(best[index], float(pilot.stdout.readline()))
+        table.append([configs, *(f"{rate:,.0f}" for rate in best), f"{best[0] / best[1]:.2f}"])
+    for pilot in pilots:
+        pilot.communicate()
+    show("Steps a second of one flight with its log, its set-up included", table)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as first:
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
+        subprocess.run(["tar", "-x", "-C", first], input=archive, check=True)
+        for name in sys.argv[1:] or ["compiling", "flying"]:
+            {"compiling": compiling, "flying": flying}[name](
+                {"now": ROOT, "first release": Path(first)}
+            )
