@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import timedelta
 from pathlib import Path
 
-from ftquad_ros.cli.common import count
+from ftquad_ros.cli.common import add_controller, count
 from ftquad_ros.cli.progress import progress_bar
 from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import write_whole
@@ -23,6 +23,7 @@ from ftquad_ros.study.campaign.tally import Tally, tally_of
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a campaign file, or a shipped one's name")
     parser.add_argument("--out", required=True, metavar="DIR", help="new, or one to go on with")
+    add_controller(parser)
     parser.add_argument("--workers", type=count(1), metavar="N", help="default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="fly on this dask cluster")
 
@@ -30,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(args: Namespace) -> Status:
     if args.workers and args.scheduler:
         raise InputError("--workers is for this machine, and a cluster has workers of its own")
-    campaign, folder = load_campaign(args.file), Path(args.out).expanduser()
+    campaign, folder = load_campaign(args.file, args.controller), Path(args.out).expanduser()
     for warning in warnings_of(campaign.base):
         logging.getLogger(__name__).warning(warning)
     marks: list[tuple[float, int]] = []

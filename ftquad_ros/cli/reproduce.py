@@ -13,10 +13,7 @@ from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import check_new_folder, staged_folder
 from ftquad_ros.report.paper.files import files_of
 from ftquad_ros.report.paper.tables import terminal_lines
-from ftquad_ros.ros.context import require_rclpy
-from ftquad_ros.ros.launching.batch import run_each
 from ftquad_ros.study.paper.base import CALIBRATED, base_of
-from ftquad_ros.study.paper.columns import PAPER, columns_in
 from ftquad_ros.study.paper.reproduction import Reproduction, reproduce, scenarios_of
 
 _FOLDER = "reproduction"
@@ -30,6 +27,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--predictive", action="store_true", help="add our predictive controller as a fifth column"
     )
+    parser.add_argument(
+        "--controller",
+        action="append",
+        default=[],
+        metavar="FILE.py:Class|NAME",
+        help="add a column for your own controller, or for any by name; may be repeated",
+    )
 
 
 def _unused_folder() -> str:
@@ -38,7 +42,9 @@ def _unused_folder() -> str:
 
 
 def _through_nodes(found: Reproduction, update: Update) -> Reproduction | None:
-    scenarios = scenarios_of(found.base.scenario, columns_in(found.results))
+    from ftquad_ros.ros.launching.batch import run_each
+
+    scenarios = scenarios_of(found.base)
     with interrupts.deferred() as stopped:
         summaries = run_each(
             list(scenarios.values()),
@@ -53,14 +59,15 @@ def _through_nodes(found: Reproduction, update: Update) -> Reproduction | None:
 def main(args: Namespace) -> Status:
     if args.force and not args.out:
         raise InputError("--force needs --out, to name the folder whose results it replaces")
-    base = base_of(args.words)
+    base = base_of(args.words, ["predictive"] * args.predictive + args.controller)
     out = check_new_folder(Path(args.out or _unused_folder()), force=args.force)
     if args.ros:
+        from ftquad_ros.ros.context import require_rclpy
+
         require_rclpy()
-    columns = (*PAPER, "predictive") if args.predictive else PAPER
     with progress_bar("reproducing") as update:
         found = reproduce(
-            base, columns, lambda done, total: update(done, total, f"flight {done} of {total}")
+            base, lambda done, total: update(done, total, f"flight {done} of {total}")
         )
         if args.ros:
             if (flown := _through_nodes(found, update)) is None:

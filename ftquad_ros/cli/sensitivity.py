@@ -5,7 +5,7 @@ from concurrent.futures import BrokenExecutor
 
 from ftquad_ros.cli.common import add_scenario, count
 from ftquad_ros.cli.progress import progress_bar
-from ftquad_ros.errors import MachineryError, Status
+from ftquad_ros.errors import InputError, MachineryError, Status
 from ftquad_ros.report.paper.sensitivity import sensitivity_json, sensitivity_lines
 from ftquad_ros.study.paper.base import CALIBRATED, base_of
 from ftquad_ros.study.paper.sensitivity import sensitivity
@@ -19,7 +19,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> Status:
-    name, base = base_of(args.words)
+    name, base, others = base_of(args.words)
+    if others:
+        raise InputError(
+            f"controller.type is {others[0]}, and this study is of the paper's controller; "
+            "a campaign can vary any other"
+        )
     try:
         with progress_bar("varying") as update:
             study = sensitivity(

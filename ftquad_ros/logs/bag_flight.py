@@ -12,7 +12,7 @@ from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.flight.score import NO_SCORE, Score, scored
 from ftquad_ros.flight.setup import lap_of
 from ftquad_ros.flight.summary import Outcome, Summary, summary_of_score
-from ftquad_ros.geometry.rotations import Quat, to_rotation, to_world
+from ftquad_ros.geometry.rotations import Quat
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.ending import ending_of
 from ftquad_ros.logs.recording import Recording
@@ -108,7 +108,7 @@ def _log_of(pose: Series, series: Mapping[str, Series], time: Array) -> Log:
     return Log(
         time=time,
         position=position,
-        velocity=np.column_stack(to_world(to_rotation(Quat(*quat_wxyz.T)), Vec3(*velocity_body.T))),
+        velocity=_in_world(quat_wxyz, velocity_body),
         quat_wxyz=quat_wxyz,
         angular_velocity=rate_body,
         reference=series["reference"].interpolated(stamps),
@@ -119,6 +119,12 @@ def _log_of(pose: Series, series: Mapping[str, Series], time: Array) -> Log:
         effectiveness=series["rotor_health"].held(stamps),
         believed_effectiveness=series["rotor_health/believed"].held(stamps),
     )
+
+
+def _in_world(quat_wxyz: Array, in_body: Array) -> Array:
+    from transforms3d.quaternions import quat2mat  # only a bag needs it
+
+    return np.array([quat2mat(q) @ vector for q, vector in zip(quat_wxyz, in_body, strict=True)])
 
 
 def _known(values: Array) -> NDArray[np.bool_]:

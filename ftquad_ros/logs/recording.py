@@ -22,5 +22,5 @@ class Recording:
 
     @property
     def controller(self) -> str:
-        """The metric or the controller's type, if known."""
+        """What results call its controller, if that is known."""
         return self.scenario.controller.label if self.scenario else ""

@@ -87,7 +87,7 @@ def test_the_page_of_a_long_flight_is_small():
 
 
 def test_a_flight_stopped_before_its_first_step_has_a_page():
-    flight = Flying(load_scenario("two_rotors"), None, log=True).flight(lambda: True)
+    flight = Flying(load_scenario("two_rotors"), log=True).flight(lambda: True)
     assert "0 steps" in flight_page([Recording.of_flight("none", flight)])
 
 

@@ -34,8 +34,8 @@ def watched_fit(folder, seed, workers):
     table = Watched(experiment.published())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(calibration, "POPULATION", 1)
-        patch.setattr(paper, "summary_only", spy)
-        for module in (paper, calibration):
+        patch.setattr(experiment, "summary_only", spy)
+        for module in (experiment, calibration):
             patch.setattr(module, "published", lambda: table)
         [fit] = calibration.calibrate(seed, 1, [ForceRate.VELOCITY], workers)
     notes = {path.name: set(map(float, path.read_text().split())) for path in folder.iterdir()}

@@ -3,15 +3,13 @@
 import html
 import os
 import re
-import shlex
 import shutil
 import signal
-import socket
-import sys
 
 import psutil
 import pytest
-from support import FTQUAD, ROOT, ftquad, summary, wait_until
+from campaigns import assert_flies_again, cluster, commands, free_address
+from support import FTQUAD, ftquad, wait_until
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.study.campaign.file import load_campaign
@@ -61,19 +59,6 @@ def whole(tmp_path_factory):
 def rows_in(folder):
     path = folder / "runs.csv"
     return path.read_bytes().count(b"\n") - 1 if path.exists() else 0
-
-
-def commands(page):
-    found = re.findall(r"<b>Run (\d+):</b>[^<]*<code>([^<]*)</code>", page)
-    return [(int(run), shlex.split(html.unescape(command))) for run, command in found]
-
-
-def assert_flies_again(words, row):
-    assert words[:2] == ["ftquad", "fly"]
-    again = summary(*words[1:], status=int(row["outcome"] != "completed"))
-    again |= zip(("rmse_x", "rmse_y", "rmse_z"), again["rmse"] or [""] * 3, strict=True)
-    for name in ("outcome", "rmse_x", "rmse_z", "max_error", "height_lost", "steps"):
-        assert str(again[name]) == row[name]
 
 
 def has_ended(process):
@@ -178,29 +163,9 @@ def test_names_from_a_file_stay_text(tmp_path):
     assert_flies_again(dict(commands(page))[1], rows[1])
 
 
-def free_address():
-    with socket.socket() as own:
-        own.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{own.getsockname()[1]}"
-
-
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(whole, start, tmp_path):
-    pytest.importorskip("distributed")
-    address, folder = free_address(), tmp_path / "out"
-    paths = filter(None, (str(ROOT), os.environ.get("PYTHONPATH")))
-    env = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
-    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-
-    def dask(role, name, *words):
-        home = tmp_path / name
-        home.mkdir()
-        command = (sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *words)
-        return start(*command, cwd=home, env=env | {"DASK_TEMPORARY_DIRECTORY": str(home)})
-
-    scheduler = dask("scheduler", "scheduler", "--port", address.rpartition(":")[2])
-    workers = [dask("worker", name, address, "--no-nanny", "--nthreads", 1) for name in "ab"]
-    for worker in workers:
-        worker.says("Registered to")
+    address, scheduler, workers = cluster(start, tmp_path, "ab")
+    folder = tmp_path / "out"
     flying = start(*FTQUAD, *whole.words(folder), "--scheduler", address)
     wait_until(lambda: rows_in(folder) > 5, "some rows", 200)
     workers[0].process.kill()

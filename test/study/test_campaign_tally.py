@@ -12,7 +12,7 @@ from ftquad_ros.errors import InputError
 from ftquad_ros.report.campaign.figures import distributions, envelope, group_colors
 from ftquad_ros.report.campaign.page import campaign_page
 from ftquad_ros.report.campaign.text import campaign_lines, percent
-from ftquad_ros.report.style import METRIC_COLORS
+from ftquad_ros.report.style import GREEN, ORANGE, VERMILION
 from ftquad_ros.study.campaign.campaign import cell_text
 from ftquad_ros.study.campaign.file import load_campaign
 from ftquad_ros.study.campaign.rows import columns, csv_line
@@ -130,8 +130,7 @@ def test_a_random_axis_is_binned(tallied, key, written, limit, last_safe, first_
 def test_controllers_keep_their_colours(tallied):
     axis = "controller: [{metric: thrust_vector}, {type: predictive}, {metric: full}]"
     tally = tallied(f"grid: {{vehicle.mass: [1, 2], {axis}}}")
-    names = ("thrust_vector", "predictive", "full")
-    assert group_colors(tally) == [METRIC_COLORS[name] for name in names]
+    assert group_colors(tally) == [GREEN, VERMILION, ORANGE]
 
 
 def test_thousands_of_points_give_a_short_table_and_a_small_map(tallied, tmp_path):

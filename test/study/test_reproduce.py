@@ -12,19 +12,15 @@ from support import ROOT, ftquad, timeless
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.autopilot.controllers.geometric.metrics import Metric
 from ftquad_ros.errors import InputError
-from ftquad_ros.report.paper.figures import tracking
 from ftquad_ros.report.paper.metric_figure import response
 from ftquad_ros.report.paper.sensitivity import sensitivity_json, sensitivity_lines
 from ftquad_ros.report.paper.tables import (
-    agreement_rows,
     latex_table,
     provenance,
     rmse_csv,
-    table_rows,
     terminal_lines,
 )
-from ftquad_ros.ros.launching.batch import run_each
-from ftquad_ros.study.paper import base, columns
+from ftquad_ros.study.paper import base
 from ftquad_ros.study.paper.calibration import UNKNOWNS
 from ftquad_ros.study.paper.experiment import FITTED_LAPS, UNSEEN_LAPS, Case, baselines
 from ftquad_ros.study.paper.reproduction import reproduce
@@ -96,9 +92,11 @@ def test_the_baselines_are_those_of_the_published_tables():
     assert list(baselines(FITTED_LAPS).values()) == [(None, 0, 12, 16), None, None]
 
 
-def test_the_predictive_layer_cannot_stand_in_for_the_papers_columns():
-    with pytest.raises(InputError, match="--predictive"):
-        base.base_of(["paper", "predictive"])
+def test_another_controller_type_is_a_column_beside_the_papers():
+    found = base.base_of(["paper", "predictive"], ["geometric", "predictive"])
+    assert (found.scenario, found.others) == (load_scenario("paper"), ("predictive",))
+    result = ftquad("sensitivity", "paper", "predictive")
+    assert result.returncode == 2 and "the paper's controller" in result.stderr
 
 
 def test_results_are_not_overwritten(tmp_path):
@@ -129,17 +127,10 @@ def test_overrides_alone_go_on_top_of_the_calibrated_layer():
 
 
 @pytest.mark.numba
-def test_one_line_adds_a_column(monkeypatch):
-    stiff = {"controller.gains.position": [14.0, 14.0, 12.0]}
-    monkeypatch.setitem(columns.COLUMNS, "stiff", columns.Column("s2", overrides=stiff))
-    found = reproduce(base.base_of(["defaults"]), (*columns.PAPER, "stiff"))
-    *_, s2, _, added, _ = table_rows(found.results, 1)[0].cells
-    assert float(added.ours) < float(s2.ours) and s2.theirs and not added.theirs
-    assert len(tracking(found.traces, 1).axes) == 5 * 7
-    assert all(text.endswith("of 16 outcomes") for text in agreement_rows(found)[1][1:])
-
+def test_flights_of_the_nodes_are_checked_against_those_offline():
+    found = reproduce(base.base_of(["defaults"]))
     swapped = {Case(1, 15, "full"): found.results[Case(1, 15, "s2")]}
-    assert "43 of 44 flights" in provenance(found.with_results_of_nodes(found.results | swapped))
+    assert "35 of 36 flights" in provenance(found.with_results_of_nodes(found.results | swapped))
 
 
 def test_yaw_misdirects_the_full_metrics_alone():
@@ -164,6 +155,8 @@ def test_sensitivity_halves_and_doubles_and_skips_a_zero():
 
 
 def test_flights_side_by_side_through_the_nodes_equal_those_offline(domain):
+    from ftquad_ros.ros.launching.batch import run_each
+
     short = {"trajectory.start_time": 1.1, "sim.duration": 1.5}
     scenarios = [load_scenario(name, overrides=short) for name in ("one_rotor", "two_rotors")]
     offline = [timeless(fly(scenario).summary.to_dict()) for scenario in scenarios]

@@ -6,8 +6,10 @@ The browser then sets the labels, however many or long they are, and they stay t
 import math
 from typing import Any
 
+from ftquad_ros.errors import InputError
 from ftquad_ros.report import style
 from ftquad_ros.report.campaign.text import percent, shortened
+from ftquad_ros.study.campaign.campaign import Campaign, Level
 from ftquad_ros.study.campaign.tally import (
     CONTROLLER_AXES,
     EDGES,
@@ -33,12 +35,14 @@ def group_colors(tally: Tally) -> list[str]:
     campaign, axis = tally.campaign, tally.grouped_by
     if axis not in CONTROLLER_AXES:
         return [style.MUTED] * len(tally.histograms["rmse"])
-    names = []
-    for level in campaign.grid[axis]:
-        values = {**campaign.base.values, **level.overrides}
-        geometric = values["controller.type"] == "geometric"
-        names.append(values["controller.metric" if geometric else "controller.type"])
-    return style.colors_of(names)
+    return style.colors_of([_controller_at(campaign, level) for level in campaign.grid[axis]])
+
+
+def _controller_at(campaign: Campaign, level: Level) -> str:
+    try:
+        return str(campaign.base.with_overrides(level.overrides).controller.label)
+    except InputError:  # its flights are `error` rows
+        return level.label
 
 
 def interval_bar(count: Count) -> dict[str, float] | None:

@@ -22,7 +22,12 @@ def fly_command(campaign: Campaign, folder: Path, run: int) -> str:
         faults = [key for key in values if key.startswith("faults.")]
         parts = [f"{yaml_text(key.removeprefix('faults.'))}: {values.pop(key)}" for key in faults]
         values["faults"] = f"{{{', '.join(parts)}}}"
-    words = (f"{key}:={value}" for key, value in values.items())
+    words = [f"{key}:={value}" for key, value in values.items()]
+    if own := campaign.controller:
+        # The flag chooses the user's controller, which need not be the one that flew this run.
+        if "controller.type" not in values:
+            words.append(f"controller.type:={campaign.base.values['controller.type']}")
+        words += ["--controller", f"{own.path}:{own.attribute}"]
     return shlex.join(["ftquad", "fly", str(folder.absolute() / "scenario.yaml"), *words])
 
 

@@ -10,9 +10,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from PIL import Image
+from transforms3d.quaternions import quat2mat
 
 from ftquad_ros.flight.log import Array, Log
-from ftquad_ros.geometry.rotations import Quat, to_rotation
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import style
 from ftquad_ros.report.flight.replay import DISC, frames_of, hubs_of, room_of
@@ -94,7 +94,7 @@ def _pictures(flight: Recording, rows: list[int]) -> Iterator[np.ndarray]:
     news = figure.text(0.975, 0.95, "", color=style.FAILED, size=12, ha="right", va="top")
     for row in rows:
         centre = log.position[row]
-        turn = arm * np.array(to_rotation(Quat(*log.quat_wxyz[row])))  # a body axis in each row
+        turn = arm * quat2mat(log.quat_wxyz[row]).T  # a body axis in each row
         tops = hubs + np.array([0.0, 0.0, 0.12])
         rims = centre + (tops[:, None] + DISC * _CIRCLE) @ turn
         shadow.set_verts(list((rims * (1, 1, 0) + (0, 0, low[2])) @ _VIEW))

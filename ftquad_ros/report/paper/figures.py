@@ -8,14 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ftquad_ros.report.paper.style import DASHES, DESIRED, PAGE_WIDTH, color_of
+from ftquad_ros.report.paper.style import DASHES, DESIRED, PAGE_WIDTH
 from ftquad_ros.report.paper.tables import label
+from ftquad_ros.report.style import colors_of
 from ftquad_ros.study.paper.columns import FAULTS, LAPS, columns_in
 from ftquad_ros.study.paper.experiment import Case
 from ftquad_ros.study.paper.traces import Trace
 
 Traces = Mapping[Case, Trace]
 
+_MOST_ACROSS = 6  # columns that fit a page
 _ROWS = [*(f"{axis}{what} (m)" for axis in "xyz" for what in ("", " error")), "yaw rate\n(rad/s)"]
 
 
@@ -25,12 +27,13 @@ def _title(name: str, trace: Trace) -> str:
 
 def tracking(traces: Traces, failed: int) -> Figure:
     """A column for each metric. A row has one scale, so that the columns can be compared."""
-    figure, columns = Figure(figsize=(PAGE_WIDTH, 5.6)), columns_in(traces)
+    columns = columns_in(traces)
+    figure = Figure(figsize=(PAGE_WIDTH * max(len(columns) / _MOST_ACROSS, 1.0), 5.6))
     grid: Any = figure.subplots(len(_ROWS), len(columns), sharex=True, sharey="row")
     # Fixed margins: a layout engine would take longer than all the flights.
     figure.subplots_adjust(0.085, 0.07, 0.99, 0.92, wspace=0.07, hspace=0.2)
-    for name, column in zip(columns, grid.T, strict=True):
-        trace, color = traces[Case(failed, LAPS[0], name)], color_of(name)
+    for name, color, column in zip(columns, colors_of(columns), grid.T, strict=True):
+        trace = traces[Case(failed, LAPS[0], name)]
         time = trace.time
         for index, (actual, desired) in enumerate(
             zip(trace.position.T, trace.reference.T, strict=True)
@@ -59,11 +62,11 @@ def traces_3d(traces: Traces) -> Figure:
     for failed, words in FAULTS.items():
         axes: Any = figure.add_axes((0.5 * failed - 0.5, 0.08, 0.46, 0.92), projection="3d")
         flown = {name: traces[Case(failed, LAPS[0], name)] for name in columns}
-        for name, trace in flown.items():
-            style = {"color": color_of(name), "linestyle": DASHES.get(name, "-")}
+        for (name, trace), color in zip(flown.items(), colors_of(columns), strict=True):
+            style = {"color": color, "linestyle": DASHES.get(name, "-")}
             axes.plot(*trace.position.T, **style, linewidth=1.1, label=label(name))
             if trace.offset is None:
-                axes.plot(*trace.position[-1:].T, "x", color=color_of(name))
+                axes.plot(*trace.position[-1:].T, "x", color=color)
         points = np.vstack([p for t in flown.values() for p in (t.position, t.reference)])
         low, high = points.min(axis=0) - 0.05, points.max(axis=0) + 0.05
         longest = max(flown.values(), key=lambda trace: len(trace.time))
@@ -77,5 +80,6 @@ def traces_3d(traces: Traces) -> Figure:
         axes.set_box_aspect((1.25, 1.0, 0.55))
         axes.view_init(elev=32, azim=-62)
         figure.text(0.5 * failed - 0.26, 0.97, f"{words.capitalize()} lost", ha="center", va="top")
-    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=len(columns) + 1)
+    across = min(len(columns), _MOST_ACROSS) + 1
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=across)
     return figure

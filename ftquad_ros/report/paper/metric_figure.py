@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from transforms3d.euler import euler2mat
 
 from ftquad_ros.autopilot.controllers.geometric.metrics import Metric, attitude_error
-from ftquad_ros.geometry.rotations import IDENTITY, Quat, product, to_rotation, to_world
+from ftquad_ros.geometry.arrays import Array
+from ftquad_ros.geometry.rotations import Rotation
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.report.paper.style import COLUMN_WIDTH, color_of
+from ftquad_ros.report.paper.style import COLUMN_WIDTH
 from ftquad_ros.report.paper.tables import label
+from ftquad_ros.report.style import color_of
 
 TILT_DEG = 10.0
+
+
+def _axes_of(matrix: Array) -> Rotation:
+    return Rotation(*(Vec3(*axis) for axis in matrix.T.tolist()))
 
 
 def response(metric: Metric, tilt_deg: float, yaw_deg: float) -> tuple[float, float]:
@@ -20,11 +27,9 @@ def response(metric: Metric, tilt_deg: float, yaw_deg: float) -> tuple[float, fl
 
     The vehicle is tilted about world x and yawed about its own thrust axis, and should be level.
     """
-    tilt, yaw = math.radians(tilt_deg) / 2, math.radians(yaw_deg) / 2
-    about_x = Quat(math.cos(tilt), math.sin(tilt), 0.0, 0.0)
-    actual = to_rotation(product(about_x, Quat(math.cos(yaw), 0.0, 0.0, math.sin(yaw))))
-    error = attitude_error(metric, actual, to_rotation(IDENTITY))
-    x, y, z = to_world(actual, Vec3(error.x, error.y, 0.0))
+    actual = euler2mat(math.radians(tilt_deg), 0.0, math.radians(yaw_deg), "rxyz")
+    error = attitude_error(metric, _axes_of(actual), _axes_of(np.eye(3)))
+    x, y, z = actual @ (error.x, error.y, 0.0)
     return math.hypot(error.x, error.y), math.degrees(math.atan2(math.hypot(y, z), x))
 
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from ftquad_ros.report.style import BLACK, GRID, colors_of
-from ftquad_ros.study.paper.columns import COLUMNS
+from ftquad_ros.report.style import BLACK, GRID
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.5, 7.16  # in
 DESIRED: dict[str, Any] = {"color": BLACK, "linestyle": (0, (3, 2)), "linewidth": 0.7}
@@ -29,7 +28,3 @@ PRINT: dict[Any, Any] = {
     "ytick.major.width": 0.5,
     "pdf.fonttype": 42,  # IEEE refuses Type 3 fonts
 }
-
-
-def color_of(column: str) -> str:
-    return dict(zip(COLUMNS, colors_of(list(COLUMNS)), strict=True))[column]

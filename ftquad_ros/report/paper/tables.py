@@ -6,10 +6,11 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftquad_ros.autopilot.controllers.registry import built_in
 from ftquad_ros.report.terminal import aligned
 from ftquad_ros.study.paper import experiment
 from ftquad_ros.study.paper.claims import Verdict
-from ftquad_ros.study.paper.columns import COLUMNS, FAULTS, LAPS, columns_in, healthy
+from ftquad_ros.study.paper.columns import FAULTS, LAPS, PAPER, columns_in, healthy, number_of
 from ftquad_ros.study.paper.experiment import Agreement, Case, Results, published
 from ftquad_ros.study.paper.reproduction import Reproduction
 
@@ -39,8 +40,9 @@ class Row(NamedTuple):
 
 
 def label(column: str) -> str:
-    number = COLUMNS[column].number
-    return f"{column} (e{'¹²³⁴'[number - 1]})" if number else f"{column} (ours)"
+    if number := number_of(column):
+        return f"{column} (e{'¹²³⁴'[number - 1]})"
+    return column + " (ours)" * (column in built_in())
 
 
 def headings(results: Results) -> list[str]:
@@ -49,12 +51,18 @@ def headings(results: Results) -> list[str]:
 
 def disclaimer(results: Results) -> str:
     """Goes with every table, so that none is quoted as the paper's. Empty with its four alone."""
-    if "predictive" not in columns_in(results):
-        return ""
-    return (
-        "The predictive controller is ours and not the paper's. Unlike the paper's, it plans with "
-        "a model of the vehicle and knows the reference ahead of time."
-    )
+    return " ".join(_whose(name) for name in columns_in(results) if name not in PAPER)
+
+
+def _whose(name: str) -> str:
+    ours = built_in().get(name)
+    text = f"The {name} controller is {'ours and ' * bool(ours)}not the paper's."
+    if ours and ours.plan:
+        text += (
+            " Unlike the paper's, it plans with a model of the vehicle and knows the reference "
+            "ahead of time."
+        )
+    return text
 
 
 def _cell(results: Results, case: Case, axis: int) -> Cell:
@@ -173,10 +181,10 @@ def rmse_csv(results: Results) -> str:
 
 def latex_table(results: Results, failed: int) -> str:
     names = [
-        rf"$\mathbf{{e}}^{n}_R$" if (n := COLUMNS[name].number) else label(name).replace("_", r"\_")
+        rf"$\mathbf{{e}}^{n}_R$" if (n := number_of(name)) else label(name).replace("_", r"\_")
         for name in columns_in(results)
     ]
-    notes = f"A dash is a lost flight. {disclaimer(results)}".strip()
+    notes = f"A dash is a lost flight. {disclaimer(results)}".strip().replace("_", r"\_")
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table*}",

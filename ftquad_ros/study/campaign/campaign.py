@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ftquad_ros.autopilot.controllers.registry import Source
 from ftquad_ros.scenario.scenario import Scenario, yaml_text
 from ftquad_ros.study.campaign.draws import Distribution, source
 
@@ -29,6 +30,16 @@ class Campaign:
     seed: int
     grid: Mapping[str, tuple[Level, ...]]
     random: Mapping[str, Distribution]
+    controller: Source | None = None  # the user's own
+
+    @property
+    def controller_types(self) -> list[str]:
+        """Those that its flights may have."""
+        levels = [level for levels in self.grid.values() for level in levels]
+        drawn = self.random.get("controller.type")
+        names = [self.base.values["controller.type"], *(drawn.parameters if drawn else ())]
+        names += [level.overrides.get("controller.type") for level in levels]
+        return list(filter(None, dict.fromkeys(names)))
 
     @property
     def points(self) -> int:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.autopilot.controllers.door import Controller
 from ftquad_ros.scenario.document import (
     Item,
     Mistake,
@@ -30,22 +32,27 @@ MAX_POINTS = 10_000
 MAX_FLIGHTS = 100_000_000
 _TOP = ("config", "set", "runs", "seed", "grid", "random")
 _COUNTS = {"runs": Number(1, MAX_FLIGHTS, whole=True), "seed": Number(0, 2**53, whole=True)}
-_NO_ROS = "expected a built-in controller, since a campaign runs without ROS"
+_NO_ROS = "a campaign runs without ROS; expected a built-in controller, or --controller"
 
 
-def load_campaign(name: str | os.PathLike[str]) -> Campaign:
-    """A file or a shipped campaign. Raises ScenarioError with every mistake that was found."""
+def load_campaign(name: str | os.PathLike[str], controller: str | None = None) -> Campaign:
+    """A file or a shipped campaign. Raises ScenarioError with every mistake that was found.
+
+    `controller` is the user's own, as `FILE.py:Class`.
+    """
+    given = registry.add(controller) if controller else None
     path = find(name, FOLDER)
     documents = [tree for tree in parse(read_text(path), str(path)) if tree is not None]
     if len(documents) != 1 or not isinstance(documents[0], Section):
         text = f"expected one document, with keys from {', '.join(_TOP)}"
         raise refuse(Mistake(Place(str(path), 1), "", text))
-    return _Reader(path).campaign(documents[0])
+    return _Reader(path, given).campaign(documents[0])
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, controller: Controller | None) -> None:
         self.path = path
+        self.controller = controller
         self.mistakes: list[Mistake] = []
         self.configs: list[Layer] = []
         self.own = Layer()  # `set`, and one value of each axis, so that the base is whole
@@ -66,10 +73,18 @@ class _Reader:
             self.mistakes.append(Mistake(seen["grid"], "grid", text))
         if mistakes := [*(m for layer in self.configs for m in layer.mistakes), *self.mistakes]:
             raise refuse(*mistakes)
+        user, chosen_at = self.controller, self.taken.get("controller.type")
+        if user and not chosen_at:
+            self.own.values["controller.type"] = user.name
         base = resolve([*self.configs, self.own])
         if base.values["controller.type"] == "external":
             raise refuse(Mistake(seen["config"], "controller.type", _NO_ROS))
-        return Campaign(base, self.counts["runs"], self.counts["seed"], self.grid, self.random)
+        runs, seed = self.counts["runs"], self.counts["seed"]
+        campaign = Campaign(base, runs, seed, self.grid, self.random, user.origin if user else None)
+        if user and chosen_at and user.name not in campaign.controller_types:
+            text = f"expected {user.name} among the controllers here, or it would never fly"
+            raise refuse(Mistake(chosen_at, "controller.type", text))
+        return campaign
 
     def _wrong(self, item: Item, text: str) -> None:
         self.mistakes.append(Mistake(item.place, item.name, text))

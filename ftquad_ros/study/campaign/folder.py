@@ -2,6 +2,8 @@
 
 import csv
 import fcntl
+import hashlib
+import inspect
 import json
 import os
 from collections.abc import Iterator
@@ -9,10 +11,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.errors import InputError, printable
 from ftquad_ros.flight.folders import check_writable, write_whole
 from ftquad_ros.flight.store import FORMAT_VERSION, check_format
-from ftquad_ros.scenario.scenario import load_scenario
+from ftquad_ros.scenario.document import read_text
+from ftquad_ros.scenario.scenario import stored_scenario
 from ftquad_ros.study.campaign.campaign import Campaign
 from ftquad_ros.study.campaign.rows import columns, csv_line
 
@@ -23,24 +27,49 @@ def _manifest(campaign: Campaign) -> Any:
     return json.loads(json.dumps({"runs": campaign.runs, "seed": campaign.seed, **axes}))
 
 
+def _code_digests(campaign: Campaign) -> dict[str, str]:
+    """Of the file of each controller that is not ours, so that rows of two versions never mix."""
+    digests = {}
+    for name in campaign.controller_types:
+        if name in registry.BUILT_IN or not (found := registry.find(name)):
+            continue
+        if isinstance(found.origin, registry.Source):
+            text = f"{found.origin.attribute}\n{found.origin.text}"
+        else:
+            try:
+                text = inspect.getsource(inspect.getmodule(found.part) or found.part)
+            except (OSError, TypeError):  # installed without its source
+                continue
+        digests[name] = hashlib.sha256(text.encode()).hexdigest()
+    return digests
+
+
 def _claim(campaign: Campaign, folder: Path) -> None:
     """Marks a new folder as this campaign's, or checks that an old one is."""
     marker, base = folder / "campaign.json", folder / "scenario.yaml"
+    digests = _code_digests(campaign)
     if marker.exists():
         try:
             stored = dict(json.loads(marker.read_text("utf-8")))
+            then = dict(stored.pop("controllers", {}))
         except (ValueError, TypeError):
             raise InputError(f"{printable(marker)} is damaged") from None
         check_format(stored.pop("format_version", None), marker)
+        if edited := [name for name in digests if then.get(name, digests[name]) != digests[name]]:
+            raise InputError(
+                f"the controller {edited[0]} has been edited since it flew in {printable(folder)}; "
+                "name a new folder, or undo the edit to go on"
+            )
         if stored != _manifest(campaign) or (
-            base.exists() and load_scenario(base) != campaign.base
+            base.exists() and stored_scenario(read_text(base), str(base)) != campaign.base
         ):
             raise InputError(f"{printable(folder)} belongs to another campaign; name a new folder")
     elif any(not path.name.startswith(".partial-") for path in folder.iterdir()):
         raise InputError(f"{printable(folder)} has other files in it; name a new folder")
     else:
+        fields = {"format_version": FORMAT_VERSION, **_manifest(campaign)}
         write_whole(
-            marker, json.dumps({"format_version": FORMAT_VERSION, **_manifest(campaign)}) + "\n"
+            marker, json.dumps(fields | ({"controllers": digests} if digests else {})) + "\n"
         )
     if not base.exists():
         write_whole(base, campaign.base.to_yaml())

@@ -2,10 +2,14 @@
 
 import csv
 import io
+import pickle
 import threading
-from typing import Any
+import traceback
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from ftquad_ros.errors import MachineryError, printable
+from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.errors import MachineryError, blamed, printable
 from ftquad_ros.flight.loop import summary_only
 from ftquad_ros.jit.fingerprint import core_digest
 from ftquad_ros.study.campaign.campaign import Campaign, cell_text
@@ -40,17 +44,52 @@ def _as_text(cell: Any) -> Any:
     return "'" * formula + (cell if cell.isprintable() else printable(cell))
 
 
-def fly_rows(campaign: Campaign, flights: range, digest: str) -> str:
-    """This is what a worker does. It needs nothing but its arguments."""
+class Rows(NamedTuple):
+    text: str
+    traceback: str | None  # of the first exception in the user's controller
+
+
+def fly_rows(pickled: bytes, flights: range, digest: str) -> Rows:
+    """This is what a worker does. It needs nothing but its arguments.
+
+    Unpickling a campaign runs the user's file, which a scheduler must not be made to do.
+    """
     if digest != core_digest():
         raise MachineryError("a worker has another version of ftquad_ros; install the same one")
     with _ONE_AT_A_TIME:
-        return "".join(_row(campaign, flight) for flight in flights)
+        try:
+            campaign = pickle.loads(pickled)
+            missing = [name for name in campaign.controller_types if not registry.find(name)]
+        except Exception as error:
+            raise MachineryError(
+                f"a worker cannot load the controller: {printable(_message(error))}\n"
+                "only its own file is sent, so install what that imports on each worker"
+            ) from None
+        if missing:
+            raise MachineryError(f"a worker has no controller {missing[0]}; install it on each")
+        rows = [_row(campaign, flight) for flight in flights]
+    first = next((row.traceback for row in rows if row.traceback), None)
+    return Rows("".join(row.text for row in rows), first)
 
 
-def _row(campaign: Campaign, flight: int) -> str:
+def _message(error: Exception) -> str:
+    text = "; ".join(str(error).replace("override: ", "").splitlines())
+    if not (told := blamed(error)):
+        return text or type(error).__name__
+    frames = [
+        (frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_globals.get("__name__", "").startswith("ftquad_ros.")
+    ]
+    # The last line in the user's own file, and not in a library that it called.
+    places = [f"{Path(file).name}:{line}" for file, line in frames if file == frames[0][0]]
+    where = told.partition("\n")[0].removesuffix(":")
+    return ": ".join(filter(None, [where, *places[-1:], type(error).__name__, text]))
+
+
+def _row(campaign: Campaign, flight: int) -> Rows:
     point, draw = divmod(flight, campaign.runs)
-    overrides = campaign.overrides(flight)
+    overrides, theirs = campaign.overrides(flight), None
     try:
         summary = summary_only(campaign.base.with_overrides(overrides))
         results = summary.to_dict()
@@ -58,10 +97,10 @@ def _row(campaign: Campaign, flight: int) -> str:
         for rotor, value in enumerate(summary.believed_effectiveness or (), 1):
             results[f"believed_effectiveness_{rotor}"] = value
     except Exception as error:  # one flight must not end the campaign
-        text = "; ".join(str(error).replace("override: ", "").splitlines())
-        results = {"outcome": "error", "error": (text or type(error).__name__)[:1000]}
+        results = {"outcome": "error", "error": _message(error)[:1000]}
+        if told := blamed(error):
+            theirs = f"run {flight} failed {told}"
     labels = [level.label for level in campaign.levels(point).values()]
     draws = [cell_text(overrides[key]) for key in campaign.random]
-    return csv_line(
-        [flight, draw, *labels, *draws, overrides["sim.seed"], *map(results.get, RESULTS)]
-    )
+    cells = [flight, draw, *labels, *draws, overrides["sim.seed"], *map(results.get, RESULTS)]
+    return Rows(csv_line(cells), theirs)

@@ -22,6 +22,7 @@ EDGES = [10 ** (step / PER_DECADE) for step in range(-4 * PER_DECADE, 4 * PER_DE
 WORST = 6  # flights of each kind
 MOST_MESSAGES = 10
 MOST_GROUPS = 7
+MOST_CONTROLLERS = 20
 CONTROLLER_AXES = ("controller", "controller.metric", "controller.type")
 _Z = NormalDist().inv_cdf(0.975)
 
@@ -153,5 +154,10 @@ def _measures(row: Row) -> dict[str, float]:
 
 def _group_axis(campaign: Campaign) -> str | None:
     """The axis that the histograms are split by: the controller's, else the first short one."""
-    short = [name for name, levels in campaign.grid.items() if 1 < len(levels) <= MOST_GROUPS]
+    most = dict.fromkeys(CONTROLLER_AXES, MOST_CONTROLLERS)
+    short = [
+        name
+        for name, levels in campaign.grid.items()
+        if 1 < len(levels) <= most.get(name, MOST_GROUPS)
+    ]
     return min(short, key=lambda name: name not in CONTROLLER_AXES, default=None)

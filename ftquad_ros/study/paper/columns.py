@@ -1,29 +1,15 @@
 """The rows and columns of the paper's two tables, and the flight behind each entry."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
 
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.study.paper.experiment import Case, scenario_for
 
-
-class Column(NamedTuple):
-    metric: str
-    number: int | None = None  # the paper's: 3 for e³
-    overrides: Mapping[str, Any] = {}
-
-
-# The tables and figures follow whichever are flown. The verdicts and the agreement stay with the
-# paper's four.
-COLUMNS = {
-    "full": Column("full", 1),
-    "half_angle": Column("half_angle", 2),
-    "s2": Column("s2", 3),
-    "thrust_vector": Column("thrust_vector", 4),
-    "predictive": Column("s2", overrides={"controller.type": "predictive"}),  # s2 is its fallback
-}
+PAPERS_CONTROLLER = "geometric"
 FULL = ("full", "half_angle")
 REDUCED = ("s2", "thrust_vector")
+# Any other column is a controller's name. The tables and figures follow whichever are flown, and
+# the verdicts and the agreement stay with these four.
 PAPER = FULL + REDUCED
 LAPS = (15, 12, 8, 5)
 FAULTS = {1: "one rotor", 2: "two rotors"}
@@ -40,11 +26,16 @@ def table_cases(columns: Sequence[str]) -> list[Case]:
 
 
 def columns_in(cases: Iterable[Case]) -> list[str]:
-    flown = {case.metric for case in cases}
-    return [name for name in COLUMNS if name in flown]
+    return list(dict.fromkeys(case.metric for case in cases))
+
+
+def number_of(column: str) -> int | None:
+    """The paper's: 3 for e³."""
+    return PAPER.index(column) + 1 if column in PAPER else None
 
 
 def scenario_in_table(base: Scenario, case: Case) -> Scenario:
-    column = COLUMNS[case.metric]
-    scenario = scenario_for(base, case._replace(metric=column.metric))
-    return scenario.with_overrides(column.overrides) if column.overrides else scenario
+    if case.metric in PAPER:
+        return scenario_for(base, case)
+    # The metric matters only to a controller that falls back on the paper's.
+    return scenario_for(base, case._replace(metric="s2")).flown_by(case.metric)

@@ -1,6 +1,6 @@
 """All that goes into a reproduction of the paper: the flights, the agreement and the verdicts."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ftquad_ros.flight.loop import Flying, summary_only
@@ -9,7 +9,7 @@ from ftquad_ros.scenario.scenario import Scenario, load_scenario
 from ftquad_ros.study.paper import experiment
 from ftquad_ros.study.paper.base import Base
 from ftquad_ros.study.paper.claims import Verdict, verdicts
-from ftquad_ros.study.paper.columns import FAULTS, LAPS, PAPER, scenario_in_table, table_cases
+from ftquad_ros.study.paper.columns import FAULTS, LAPS, scenario_in_table, table_cases
 from ftquad_ros.study.paper.experiment import Case, Results
 from ftquad_ros.study.paper.traces import Trace, trace_of
 
@@ -28,18 +28,17 @@ class Reproduction(NamedTuple):
         return self._replace(results=results, offline=self.results)
 
 
-def scenarios_of(base: Scenario, columns: Sequence[str]) -> dict[Case, Scenario]:
-    return {case: scenario_in_table(base, case) for case in table_cases(columns)}
+def scenarios_of(base: Base) -> dict[Case, Scenario]:
+    return {case: scenario_in_table(base.scenario, case) for case in table_cases(base.columns)}
 
 
 def reproduce(
     base: Base,
-    columns: Sequence[str] = PAPER,
     on_flight: Callable[[int, int], None] = lambda *_: None,
 ) -> Reproduction:
     """Flies everything in this process. `on_flight` hears how many are done, and of how many."""
-    scenarios, usual = scenarios_of(base.scenario, columns), load_scenario()
-    traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in columns]
+    scenarios, usual = scenarios_of(base), load_scenario()
+    traced = [Case(failed, LAPS[0], name) for failed in FAULTS for name in base.columns]
     compared = [] if base.scenario == usual else experiment.cases()
     for case in traced:
         Flying(scenarios[case], log=False)
