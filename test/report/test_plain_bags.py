@@ -312,7 +312,12 @@ def test_with_no_summary_a_fall_is_not_completed(tmp_path, lost, duration, witho
 
 @pytest.mark.parametrize(
     ("start", "speed", "asked", "outcome"),
-    [(0.2, 0.5, 0, "landed"), (0.2, 0.5, 1, "crashed"), (1, 3, 0, "crashed"), (0, 0, 1, "crashed")],
+    [
+        (0.2, 0.5, 0, "landed"),
+        (0.2, 0.5, 1, "crashed"),
+        (1, 3, 0, "crashed"),
+        (0, 0, 1, "diverged"),
+    ],
 )
 def test_with_no_summary_the_ground_is_not_completed(tmp_path, start, speed, asked, outcome):
     heard = [("/scenario", make("String", flown().scenario.to_yaml()))]
@@ -321,3 +326,12 @@ def test_with_no_summary_the_ground_is_not_completed(tmp_path, start, speed, ask
         heard += [("/odom", odometry(head, (0, 0, height)))]
         heard += [("/reference", odometry(head, (0, 0, asked)))]
     assert read_bag(record(tmp_path / "bag", heard), "bag")[0].summary.outcome == outcome
+
+
+def test_a_bag_names_a_controller_that_is_not_at_hand(tmp_path):
+    own = "type: far_away\n      far_away: {gains: [1.0, 2.0], mode: soft}"
+    text = flown().scenario.to_yaml().replace("type: geometric", own)
+    heard = [("/scenario", make("String", text)), *published(flown(), without=("scenario",))]
+    (read,) = read_bag(record(tmp_path / "bag", heard), "bag")
+    assert read.summary.rmse == pytest.approx(flown().summary.rmse)
+    assert "<td>far_away</td>" in flight_page([read])
