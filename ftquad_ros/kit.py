@@ -2,16 +2,24 @@
 
 from ftquad_ros.autopilot.briefing import Briefing
 from ftquad_ros.autopilot.controllers.allocation import allocate
-from ftquad_ros.geometry.rotations import Quat, thrust_axis, to_body, to_rotation, to_world
-from ftquad_ros.geometry.vectors import Vec3, add, cross, dot, norm, scale, sub, times
+from ftquad_ros.geometry.rotations import (
+    Quat,
+    Rotation,
+    thrust_axis,
+    to_body,
+    to_rotation,
+    to_world,
+)
+from ftquad_ros.geometry.vectors import Vec3, add, clip, cross, dot, norm, scale, sub, times
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.readings import Fix, Imu
 from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench
 from ftquad_ros.paths.trajectory import Reference
 from ftquad_ros.settings.declaration import Key
 
 __all__ = [
-    "GRAVITY", "Body", "Briefing", "Four", "Key", "Quat", "Reference", "Vec3", "Vehicle", "Wrench",
-    "add", "allocate", "cross", "dot", "kernel", "norm", "scale", "sub", "thrust_axis", "times",
-    "to_body", "to_rotation", "to_world",
+    "GRAVITY", "Body", "Briefing", "Fix", "Four", "Imu", "Key", "Quat", "Reference", "Rotation",
+    "Vec3", "Vehicle", "Wrench", "add", "allocate", "clip", "cross", "dot", "kernel", "norm",
+    "scale", "sub", "thrust_axis", "times", "to_body", "to_rotation", "to_world",
 ]  # fmt: skip

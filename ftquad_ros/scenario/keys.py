@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from ftquad_ros.autopilot.assembly import SETTINGS
 from ftquad_ros.autopilot.controllers import registry
+from ftquad_ros.errors import printable
 from ftquad_ros.model.readings import Sensors
 from ftquad_ros.model.vehicle import Vehicle
 from ftquad_ros.paths.trajectory import PLACE, Trajectory
@@ -160,6 +161,8 @@ def why_unknown(name: str) -> str:
         meant = nearest(name, own, 0.8)
         hint = f"; did you mean {meant}?" if meant else ""
         return f"unknown key, expected one of {', '.join(own)}{hint}"
+    if owner_of(name) and parts[2:] and not nearest(parts[1], _children("controller"), 0.75):
+        return f"no controller here is named {printable(parts[1])}; yours comes with --controller"
     if name in SECTIONS:
         return f"a section, expected keys under it: {', '.join(_children(name))}"
     ending = [key for key in KEYS if key.endswith("." + name) or name.startswith(key + ".")]

@@ -1,6 +1,5 @@
 """From a module or a class to a controller. Ours and the user's come through here alike."""
 
-import inspect
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,15 +8,23 @@ from typing import Any, get_type_hints
 
 from ftquad_ros.autopilot.assembly import briefed
 from ftquad_ros.autopilot.briefing import Briefing
+from ftquad_ros.autopilot.controllers import checks
 from ftquad_ros.autopilot.controllers.plain import plain_stage
+from ftquad_ros.autopilot.controllers.rehearsal import rehearsed
 from ftquad_ros.autopilot.wires import Wires
 from ftquad_ros.errors import InputError, printable
 from ftquad_ros.jit.kernels import KERNELS
 from ftquad_ros.pipeline.stage import Stage, stage_of
 from ftquad_ros.settings.declaration import Key, keys_of, section_of
+from ftquad_ros.settings.kinds import nearest
 
 NAME = re.compile(r"[a-z_][a-z0-9_]{0,63}")
 _MAY_WRITE = ("command", "memory", "detour", "fallbacks")
+_HINTS = {
+    "self": "; a kernel is a @staticmethod, with no self",
+    "memory": "; for a memory it needs start(briefing)",
+    "settings": "; for settings it needs a Settings",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +75,24 @@ def name_of(kind: type) -> str:
     return name if NAME.fullmatch(name) else f"my_{name}"
 
 
-def controller_of(name: str, part: Any, origin: Any = None) -> Controller:
+def controller_of(name: str, part: Any, origin: Any = None, rehearse: bool = True) -> Controller:
+    """Ours are not rehearsed: the tests do that, and one step of plain Python may be slow."""
     step = getattr(part, "step", None)
     if not callable(step):
         raise InputError(f"expected the controller {printable(name)} to have step(observation)")
+    if (settings := getattr(part, "Settings", None)) is not None:
+        checks.check_declaration(settings)
     if step in KERNELS:
         stage = _checked(stage_of(name, part, ("command",), heavy=True))
+        stage = rehearsed(stage) if rehearse else stage
+    elif isinstance(part, type):
+        checks.check_plain(part)
+        make = part if checks.wants_briefing(part) else lambda _: part()
+        stage = plain_stage(name, make, settings)
     else:
-        make = part if inspect.signature(part).parameters else lambda _: part()
-        stage = plain_stage(name, make, getattr(part, "Settings", None))
+        raise InputError(f"expected the controller {name} to be a class, or its step a @kernel")
     controller = Controller(stage, part, origin)
-    for key, declared in controller.keys.items():
-        if declared.default is None and not declared.optional:
-            raise InputError(f"expected the setting {key} to have a default")
-        if key != key.lower():
-            raise InputError(f"expected the setting {key} in lower case, as keys are read")
+    checks.check_keys(controller.keys)
     return controller
 
 
@@ -98,10 +108,15 @@ def _checked(stage: Stage) -> Stage:
     known = (*own, *Wires._fields)
     for name in stage.reads:
         if name not in known and not section_of(get_type_hints(stage.step).get(name, object)):
+            meant = nearest(name, known)
+            hint = _HINTS.get(name) or (f"; did you mean {meant}?" if meant else "")
             raise InputError(
-                f"the step of {stage.name} asks for {name}, expected any of {', '.join(known)}"
+                f"the step of {stage.name} asks for {name}, "
+                f"expected any of {', '.join(known)}{hint}"
             )
     allowed = [name for name in _MAY_WRITE if name in known]
     if "command" not in stage.writes or not set(stage.writes) <= set(allowed):
-        raise InputError(f"expected WRITES of {stage.name} to have command, among {allowed}")
+        raise InputError(
+            f"expected WRITES of {stage.name} to be a tuple with command, from {allowed}"
+        )
     return stage

@@ -38,7 +38,7 @@ class Source(NamedTuple):
 @cache
 def built_in() -> dict[str, Controller]:
     modules = {name: importlib.import_module(f"{__package__}.{name}") for name in BUILT_IN}
-    return {name: controller_of(name, module) for name, module in modules.items()}
+    return {name: controller_of(name, module, rehearse=False) for name, module in modules.items()}
 
 
 @cache
@@ -72,7 +72,7 @@ def add(given: "str | type | Source") -> Controller:
         return known
     part = _loaded(origin) if isinstance(origin, Source) else origin
     if not isinstance(part, type):
-        raise InputError(f"expected the controller to be a class, got {printable(part)[:60]}")
+        raise InputError(f"expected the controller to be a class, got a {type(part).__name__}")
     name = free_name(part)
     _added[name] = controller_of(name, part, origin)
     return _added[name]
