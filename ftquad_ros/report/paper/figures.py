@@ -80,6 +80,6 @@ def traces_3d(traces: Traces) -> Figure:
         axes.set_box_aspect((1.25, 1.0, 0.55))
         axes.view_init(elev=32, azim=-62)
         figure.text(0.5 * failed - 0.26, 0.97, f"{words.capitalize()} lost", ha="center", va="top")
-    across = min(len(columns), _MOST_ACROSS) + 1
+    across = len(columns) + 1 if len(columns) < _MOST_ACROSS else len(columns) // 2 + 1
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncol=across)
     return figure
