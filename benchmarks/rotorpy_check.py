@@ -18,7 +18,7 @@ from ftquad_ros import load_scenario
 from ftquad_ros.geometry.rotations import Quat, thrust_axis
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.model.dynamics import Body, step
-from ftquad_ros.model.vehicle import Four, Layout, hover_speed, rotor_positions
+from ftquad_ros.model.vehicle import Four, Layout, hover_speed, hubs
 
 LIMIT = 1e-5  # m
 DT, STEPS, THINNING = 0.002, 1000, 50
@@ -82,7 +82,7 @@ def main() -> int:
     commands = [command_at(index) for index in range(STEPS)]
     effectiveness = [effectiveness_at(index) for index in range(STEPS)]
     request = {"case": CASE, "commands": commands, "effectiveness": effectiveness}
-    answer = ask("rotorpy", "rotorpy_trace.py", request | {"arms": rotor_positions(VEHICLE)})
+    answer = ask("rotorpy", "rotorpy_trace.py", request | {"arms": hubs(VEHICLE)})
     if arguments.save:
         save(answer)
 

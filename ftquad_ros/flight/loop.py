@@ -15,7 +15,7 @@ from ftquad_ros.autopilot.controllers.door import Controller, controller_for
 from ftquad_ros.flight.log import Log
 from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
-from ftquad_ros.flight.stages import LOG, REFEREE, SENSORS
+from ftquad_ros.flight.stages import around
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.jit import can_compile
 from ftquad_ros.pipeline.board import LANES
@@ -35,10 +35,10 @@ class Flight:
     log: Log
 
 
-def _stages(scenario: Scenario, controller: Controller, log: bool) -> list[Stage]:
+def _autopilot(scenario: Scenario, controller: Controller) -> list[Stage]:
     if controller.stage.heavy and not can_compile():
         _warn_once(f"without numba the {controller.name} controller runs far slower than real time")
-    return [SENSORS, *stages_of(scenario.briefing, controller.stage), *[LOG] * log, REFEREE]
+    return stages_of(scenario.briefing, controller.stage)
 
 
 @cache
@@ -51,9 +51,11 @@ class Flying:
 
     def __init__(self, scenario: Scenario, log: bool, controller: Controller | None = None) -> None:
         self.scenario = scenario
-        stages = _stages(scenario, controller or scenario.chosen_controller(), log)
+        autopilot = _autopilot(scenario, controller or scenario.chosen_controller())
+        stages = around(autopilot, scenario.steps_a_command, log)
         self._setup = Setup(scenario, stages)
         self._pipeline = pipeline_of(stages, self._setup.signals)
+        self._run = self._pipeline.runner("verdict", autopilot, scenario.steps_a_command)
         self._table = self._setup.signals.truth.table
         self._steps, self._wall_time = 0, 0.0
 
@@ -61,14 +63,13 @@ class Flying:
         if not can_compile() and self.scenario.duration * self.scenario.sim.rate > _LONG:
             logging.getLogger(__name__).info("A long flight without numba; this will take a while.")
         pipeline, started, stretch = self._pipeline, clock.perf_counter(), 8
-        run = pipeline.runner("verdict")
         while pipeline.get("verdict") == FLYING and self._steps < MAX_STEPS and not stopped():
             if 0 < len(self._table) == self._steps:  # a landing has outlasted the plan
                 self._table = np.concatenate([self._table, np.empty_like(self._table)])
                 pipeline.set("table", self._table)
             self._setup.refill(stretch)
             before = clock.perf_counter()
-            self._steps += run(min(stretch, (len(self._table) or MAX_STEPS) - self._steps))
+            self._steps += self._run(min(stretch, (len(self._table) or MAX_STEPS) - self._steps))
             if clock.perf_counter() - before < _STRETCH_TIME:
                 stretch = min(8 * stretch, MOST_STEPS)
         self._wall_time += clock.perf_counter() - started
@@ -99,12 +100,15 @@ def summary_only(scenario: Scenario) -> Summary:
 
 def fly_block(scenarios: Sequence[Scenario]) -> list[Summary]:
     """Up to `LANES` flights with the same stages, side by side. Each is as it would be alone."""
-    stages, *others = (_stages(each, each.chosen_controller(), log=False) for each in scenarios)
-    if len(scenarios) > LANES or any(other != stages for other in others):
+    kinds = [
+        (_autopilot(each, each.chosen_controller()), each.steps_a_command) for each in scenarios
+    ]
+    if len(kinds) > LANES or kinds.count(kinds[0]) < len(kinds):
         raise ValueError(f"expected at most {LANES} flights, all with the same stages")
+    stages = around(*kinds[0])
     flying = list(enumerate(Setup(scenario, stages) for scenario in scenarios))
     pipeline = pipeline_of(stages, *(setup.signals for _, setup in flying))
-    run, summaries, started = pipeline.runner("verdict"), {}, clock.perf_counter()
+    run, summaries, started = pipeline.runner("verdict", *kinds[0]), {}, clock.perf_counter()
     while flying:
         for _, setup in flying:
             setup.refill(MOST_STEPS // 2)

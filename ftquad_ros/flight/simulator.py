@@ -8,7 +8,7 @@ from ftquad_ros.autopilot.observation import OBSERVED, Observation, checked_spee
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
-from ftquad_ros.flight.stages import REFEREE, SENSORS
+from ftquad_ros.flight.stages import around
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.model.readings import Fix
 from ftquad_ros.pipeline.pipelines import pipeline_of
@@ -24,21 +24,27 @@ class Simulator:
 
     def reset(self) -> Observation:
         """Starts the same flight again."""
-        stages = [SENSORS, *before_controller(self.scenario.briefing), REFEREE]
+        stages = around(before_controller(self.scenario.briefing), self.scenario.steps_a_command)
         self._setup = Setup(self.scenario, stages)
         self._pipeline = pipeline_of(stages, self._setup.signals)
         self._sense, self._advance = self._pipeline.part(0, -1), self._pipeline.part(-1)
+        self._between = self._pipeline.part(0, 2)
         self._started = self._stepped = clock.perf_counter()
         return self._observe()
 
     def step(self, speeds: Iterable[float]) -> Observation:
-        """Flies one step with these four rotor speeds commanded, in rad/s."""
+        """Flies with these four rotor speeds commanded, in rad/s, until a command is due."""
         if self.done:
             raise InputError(
                 f"the flight is over ({self.summary.outcome}); reset() starts it again"
             )
         self._pipeline.set("command", checked_speeds(speeds, self._pipeline.get("time")))
         self._advance()
+        for _ in range(self.scenario.steps_a_command - 1):
+            if not self.done:
+                self._setup.refill(1)
+                self._between()
+                self._advance()
         self._stepped = clock.perf_counter()
         return self._observe()
 

@@ -1,5 +1,6 @@
 """The world's side of the pipeline: the sensors before the autopilot, and the referee after it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftquad_ros.autopilot.wires import Status
@@ -10,8 +11,8 @@ from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.readings import Fix, Imu, Odometry, fix_of
 from ftquad_ros.model.vehicle import Four
-from ftquad_ros.paths.detour import Detour
-from ftquad_ros.paths.trajectory import Reference
+from ftquad_ros.paths.detour import Detour, reference_at
+from ftquad_ros.paths.trajectory import Reference, Trajectory
 from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.world.faults import Health, health_at
 from ftquad_ros.world.world import State, World, sense
@@ -42,6 +43,11 @@ def _sensors(
     odometry, imu, speeds = sense(world, true_state, health)
     taken = max(true_state.step + 1 - len(world.odometry_history), 0) / world.rate
     return health, odometry, time, imu, fix_of(taken, odometry), odometry.rate_body, speeds, news
+
+
+@kernel
+def _reference(path: Trajectory, detour: Detour, time: float) -> Reference:
+    return reference_at(path, detour, time)
 
 
 @kernel
@@ -83,5 +89,12 @@ SENSORS = Stage(
     ("health", "odometry", "time", "imu", "fix", "fix_rate_body", "measured_speeds", "announced"),
     sees_truth=True,
 )
+# Keeps the score true between the steps of a slower autopilot.
+REFERENCE = Stage("the reference", _reference, ("reference",))
 LOG = Stage("the log", _log, (), sees_truth=True)
 REFEREE = Stage("the world", _referee, ("true_state", "standing", "verdict"), sees_truth=True)
+
+
+def around(autopilot: Sequence[Stage], every: int, log: bool = False) -> list[Stage]:
+    """A whole flight's stages, for an autopilot that takes one step in `every`."""
+    return [SENSORS, *[REFERENCE] * (every > 1), *autopilot, *[LOG] * log, REFEREE]

@@ -4,14 +4,16 @@ import math
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
-from ftquad_ros.geometry.vectors import Vec3, clip
+from ftquad_ros.geometry.vectors import ZERO, Vec3, clip
 from ftquad_ros.jit import kernel
 from ftquad_ros.settings.declaration import Key
+from ftquad_ros.settings.kinds import Directions, Hubs
 
 GRAVITY = 9.81
 
 # One value for each of rotors 1 to 4.
 Four = tuple[float, float, float, float]
+FourPlaces = tuple[Vec3, Vec3, Vec3, Vec3]
 HEALTHY: Four = (1.0, 1.0, 1.0, 1.0)
 STOPPED: Four = (0.0, 0.0, 0.0, 0.0)
 
@@ -33,6 +35,13 @@ class Vehicle(NamedTuple):
     motor_time_constant: Annotated[float, Key("The motors' lag τ; 0 is none", "s", (0, 10))]
     rotational_drag: Annotated[float, Key("k_rd", "N m s", (0, 1e3))]
     translational_drag: Annotated[float, Key("k_td", "N s/m", (0, 1e3))]
+    # Unset, these are zeros. `hubs` and `spins` give what holds either way.
+    rotor_positions: Annotated[
+        FourPlaces, Key("The four hubs, in place of `layout` and `arm_length`", "m", Hubs(), True)
+    ] = (ZERO, ZERO, ZERO, ZERO)
+    rotor_directions: Annotated[
+        Four, Key("How each rotor turns; unset: cw, cw, ccw, ccw", "", Directions(), True)
+    ] = STOPPED
 
 
 class Wrench(NamedTuple):
@@ -48,9 +57,72 @@ def first_arm(vehicle: Vehicle) -> tuple[float, float]:
     return 1.0, 0.0
 
 
-def rotor_positions(vehicle: Vehicle) -> list[Vec3]:
-    x, y = (vehicle.arm_length * part for part in first_arm(vehicle))
-    return [Vec3(x, y, 0.0), Vec3(-x, -y, 0.0), Vec3(-y, x, 0.0), Vec3(y, -x, 0.0)]
+@kernel
+def _has_own_hubs(vehicle: Vehicle) -> bool:
+    first = vehicle.rotor_positions[0]
+    return first.x != 0.0 or first.y != 0.0
+
+
+@kernel
+def is_square(vehicle: Vehicle) -> bool:
+    """Whether the layout says it all. Such a frame has shorter formulas."""
+    return vehicle.rotor_directions[0] == 0.0 and not _has_own_hubs(vehicle)
+
+
+@kernel
+def hubs(vehicle: Vehicle) -> FourPlaces:
+    if _has_own_hubs(vehicle):
+        return vehicle.rotor_positions
+    ahead, left = first_arm(vehicle)
+    x, y = vehicle.arm_length * ahead, vehicle.arm_length * left
+    return Vec3(x, y, 0.0), Vec3(-x, -y, 0.0), Vec3(-y, x, 0.0), Vec3(y, -x, 0.0)
+
+
+@kernel
+def spins(vehicle: Vehicle) -> Four:
+    """σᵢ: 1 for a rotor that turns anticlockwise from above, and −1 for one that turns clockwise."""
+    return vehicle.rotor_directions if vehicle.rotor_directions[0] else (-1.0, -1.0, 1.0, 1.0)
+
+
+@kernel
+def _left_of(start: Vec3, end: Vec3, point: Vec3) -> bool:
+    return (end.x - start.x) * (point.y - start.y) > (end.y - start.y) * (point.x - start.x)
+
+
+@kernel
+def pairs(vehicle: Vehicle) -> tuple[int, int, int, int]:
+    """The rotors' indices, one opposing pair and then the other. A diagonal parts the other two."""
+    a, b, c, d = vehicle.rotor_positions
+    if not _has_own_hubs(vehicle) or _left_of(a, b, c) != _left_of(a, b, d):
+        return 0, 1, 2, 3
+    return (0, 2, 1, 3) if _left_of(a, c, b) != _left_of(a, c, d) else (0, 3, 1, 2)
+
+
+@kernel
+def by_pairs(vehicle: Vehicle, values: Four) -> Four:
+    """`values` in the order of `pairs`."""
+    a, b, c, d = values
+    opposite = pairs(vehicle)[1]
+    return (a, b, c, d) if opposite == 1 else (a, c, b, d) if opposite == 2 else (a, d, b, c)
+
+
+@kernel
+def by_rotors(vehicle: Vehicle, paired: Four) -> Four:
+    """The inverse of `by_pairs`."""
+    a, b, c, d = paired
+    opposite = pairs(vehicle)[1]
+    return (a, b, c, d) if opposite == 1 else (a, c, b, d) if opposite == 2 else (a, c, d, b)
+
+
+@kernel
+def opposite_of(vehicle: Vehicle, rotor: int) -> int:
+    a, b, c, d = pairs(vehicle)
+    return b if rotor == a else a if rotor == b else d if rotor == c else c
+
+
+def arm_of(vehicle: Vehicle) -> float:
+    """The mean distance of a hub from the centre."""
+    return sum(math.hypot(hub.x, hub.y) for hub in hubs(vehicle)) / 4
 
 
 @kernel
@@ -69,6 +141,13 @@ def rotor_thrusts(vehicle: Vehicle, speeds: Four, effectiveness: Four) -> Four:
 def wrench_of(vehicle: Vehicle, thrusts: Four) -> Wrench:
     """The 4×4 map from rotor thrusts to thrust and moments, eq. (23)."""
     f1, f2, f3, f4 = thrusts
+    if not is_square(vehicle):
+        (a, b, c, d), turns = hubs(vehicle), spins(vehicle)
+        roll = a.y * f1 + b.y * f2 + c.y * f3 + d.y * f4
+        pitch = -(a.x * f1 + b.x * f2 + c.x * f3 + d.x * f4)
+        drag = turns[0] * f1 + turns[1] * f2 + turns[2] * f3 + turns[3] * f4
+        reach = vehicle.moment_coefficient / vehicle.thrust_coefficient
+        return Wrench(f1 + f2 + f3 + f4, Vec3(roll, pitch, -reach * drag))
     x, y = first_arm(vehicle)
     about_first = vehicle.arm_length * (f3 - f4)
     about_third = vehicle.arm_length * (f2 - f1)

@@ -18,10 +18,13 @@ from ftquad_ros.pipeline.stage import Stage
 
 BOARDS = ("own", "wires", "truth")
 
-_LOOP = """def entry(program, stages, stop, lanes, steps):
+# A row of the program: a stage's address, its three boards', and whether it runs only when due.
+_LOOP = """def entry(program, stages, stop, lanes, steps, every, due_in):
     for step in range(steps):
-        for row in range(0, 4 * stages, 4):
-            call_at(program[row], program[row + 1], program[row + 2], program[row + 3], lanes)
+        for row in range(0, 5 * stages, 5):
+            if due_in == 0 or program[row + 4] == 0:
+                call_at(program[row], program[row + 1], program[row + 2], program[row + 3], lanes)
+        due_in = (due_in or every) - 1
         for lane in range(lanes if stop else 0):
             if floats_at(stop)[lane] != 0.0:
                 return step + 1
@@ -86,7 +89,7 @@ def _unit(piece: Piece | None) -> Unit:
     from ftquad_ros.pipeline.pointers import array_at, call_at, floats_at
 
     if piece is None:
-        signature = "int64(CPointer(int64), int64, int64, int64, int64)"
+        signature = "int64(CPointer(int64), int64, int64, int64, int64, int64, int64)"
         return Unit("", _LOOP, {"call_at": call_at, "floats_at": floats_at}, signature)
     stage, layouts, width = piece
     names = {"step": stage.step, "floats_at": floats_at, "array_at": array_at}

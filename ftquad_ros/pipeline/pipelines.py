@@ -1,7 +1,7 @@
 """Stages run in order over shared signals: as plain Python, or as machine code. The bits agree."""
 
 import ctypes
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -61,18 +61,35 @@ class Pipeline:
         calls = self._calls(range(len(self.stages))[first:last])
         return lambda: [call() for call in calls]
 
-    def runner(self, stop: str) -> Callable[[int], int]:
-        """A function that takes so many steps, or fewer if a lane's `stop` is no longer 0."""
-        step = self.part()
+    def runner(
+        self, stop: str, slow: Container[Stage] = (), every: int = 1
+    ) -> Callable[[int], int]:
+        """A function that takes so many steps, or fewer if a lane's `stop` is no longer 0.
+
+        The `slow` stages run at the first step, and then at one in `every`.
+        """
+        loop, taken = self._looping(stop, slow, every), 0
 
         def run(steps: int) -> int:
-            for taken in range(1, steps + 1):
-                step()
-                if any(self.get(stop, lane) for lane in range(self.lanes)):
-                    return taken
-            return steps
+            nonlocal taken
+            taken += (now := loop(steps, -taken % every))
+            return now
 
         return run
+
+    def _looping(self, stop: str, slow: Container[Stage], every: int) -> Callable[[int, int], int]:
+        whole = self._calls(range(len(self.stages)))
+        between = self._calls([i for i, stage in enumerate(self.stages) if stage not in slow])
+
+        def loop(steps: int, due_in: int) -> int:
+            for step in range(steps):
+                for call in between if (step - due_in) % every else whole:
+                    call()
+                if any(self.get(stop, lane) for lane in range(self.lanes)):
+                    return step + 1
+            return steps
+
+        return loop
 
     def _calls(self, stages: Sequence[int]) -> list[Callable[[], Any]]:
         return [partial(self._interpret, index) for index in stages]
@@ -131,12 +148,16 @@ class CompiledPipeline(Pipeline):
         if self.stages[stage].is_kernel:
             self._boards[stage].set(name, value, lane)
 
-    def runner(self, stop: str) -> Callable[[int], int]:
+    def _looping(self, stop: str, slow: Container[Stage], every: int) -> Callable[[int, int], int]:
         if not all(stage.is_kernel for stage in self.stages):
-            return super().runner(stop)
-        board = self._homes[stop]
-        return partial(
-            self._loop_over(range(len(self.stages))), board.numbers[board.rows[stop]].ctypes.data
+            return super()._looping(stop, slow, every)
+        board, count = self._homes[stop], len(self.stages)
+        program, flags = (
+            self._program(range(count), slow),
+            board.numbers[board.rows[stop]].ctypes.data,
+        )
+        return lambda steps, due_in: self._loop(
+            program, count, flags, self.lanes, steps, every, due_in
         )
 
     def _link(self, signals: Signals) -> None:
@@ -170,15 +191,18 @@ class CompiledPipeline(Pipeline):
         calls: list[Callable[[], Any]] = []
         for are_kernels, run in groupby(stages, lambda index: self.stages[index].is_kernel):
             group = list(run)
-            calls += (
-                [partial(self._loop_over(group), 0, 1)] if are_kernels else super()._calls(group)
-            )
+            if are_kernels:
+                calls.append(partial(self._run_once, self._program(group), len(group)))
+            else:
+                calls += super()._calls(group)
         return calls
 
-    def _loop_over(self, stages: Sequence[int]) -> Callable[[int, int], int]:
-        cells = [cell for index in stages for cell in self._rows[index]]
-        program = (ctypes.c_int64 * len(cells))(*cells)
-        return lambda stop, steps: self._loop(program, len(stages), stop, len(self._own), steps)
+    def _run_once(self, program: Any, count: int) -> None:
+        self._loop(program, count, 0, self.lanes, 1, 1, 0)
+
+    def _program(self, stages: Sequence[int], slow: Container[Stage] = ()) -> Any:
+        cells = [cell for i in stages for cell in (*self._rows[i], self.stages[i] in slow)]
+        return (ctypes.c_int64 * len(cells))(*cells)
 
 
 _layouts: dict[type, Layout] = {type(None): ()}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ftquad_ros.autopilot.briefing import FaultSource
 from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.model.hover import hover_spin, why_no_hover
-from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust
+from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, opposite_of
 from ftquad_ros.paths.trajectory import Shape
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.world.faults import health_at, schedule_of
@@ -87,7 +87,10 @@ def _idle(scenario: Scenario) -> Iterator[str]:
     share = vehicle.thrust_coefficient * vehicle.rotor_speed_min**2 / (vehicle.mass * GRAVITY)
     for fault in scenario.faults[:20] if share > _IDLE_SHARE else ():
         eta = health_at(schedule, fault.time + fault.ramp_time).effectiveness
-        if any(share * eta[rotor ^ 1] > _IDLE_SHARE and eta[rotor] < share for rotor in range(4)):
+        if any(
+            share * eta[opposite_of(vehicle, rotor)] > _IDLE_SHARE and eta[rotor] < share
+            for rotor in range(4)
+        ):
             yield (
                 f"after faults.{fault.name} the rotor opposite the lost one must all but stop, and "
                 f"at vehicle.rotor_speed_min it lifts {share:.0%} of the weight, which tips the "

@@ -73,11 +73,17 @@ class Scenario:
         own = [chosen.origin] if chosen and isinstance(chosen.origin, type) else []
         return _unpickled, (dict(self.values), [*registry.sources(), *own])
 
+    @property
+    def steps_a_command(self) -> int:
+        """For how many of the simulator's steps each command is held."""
+        return max(round(self.sim.rate / (self.sim.control_rate or self.sim.rate)), 1)
+
     @cached_property
     def briefing(self) -> Briefing:
         """What the autopilot may know of all this."""
         told = {key: value for key, value in self.values.items() if key.startswith("controller.")}
-        return Briefing(self.vehicle, self.trajectory, self.sensors, self.sim.rate, told)
+        rate = self.sim.rate / self.steps_a_command
+        return Briefing(self.vehicle, self.trajectory, self.sensors, rate, told)
 
     @cached_property
     def controller(self) -> SimpleNamespace:
@@ -245,6 +251,10 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         yield ["trajectory.type"], "expected trajectory.waypoints to be given too"
     if scenario.initial.position and scenario.initial.position[2] < 0:
         yield ["initial.position"], "expected a start on or above the ground, at z >= 0"
+    if sim.control_rate and abs(sim.rate / scenario.steps_a_command / sim.control_rate - 1) > 1e-3:
+        multiple = sim.control_rate * math.ceil(sim.rate / sim.control_rate)
+        text = f"expected sim.rate to be a whole multiple of it, such as {multiple:g}"
+        yield ["sim.control_rate"], text
     if not sim.lockstep and sim.real_time_factor == 0:
         keys = ["sim.lockstep", "sim.real_time_factor"]
         yield keys, "expected a real_time_factor above 0, since without lockstep it sets the pace"

@@ -72,7 +72,7 @@ def built(settings: type[T], prefix: str, values: Mapping[str, Any]) -> T:
     fields: Any = settings
     return settings(
         *(
-            _typed(kind, values[f"{prefix}.{name}"])
+            _typed(kind, key, values[f"{prefix}.{name}"])
             if key
             else built(kind, f"{prefix}.{name}", values)
             for name, kind, key in _fields(fields)
@@ -80,7 +80,9 @@ def built(settings: type[T], prefix: str, values: Mapping[str, Any]) -> T:
     )
 
 
-def _typed(kind: Any, value: Any) -> Any:
+def _typed(kind: Any, key: Key, value: Any) -> Any:
+    if typed := getattr(key.allowed, "typed", None):
+        return typed(value)
     if kind is Vec3:
         return Vec3(*value)
     if isinstance(value, str) and issubclass(kind, Enum):
@@ -105,7 +107,7 @@ def _fields(settings: Any) -> tuple[_Field, ...]:
             continue
         where = f"{settings.__qualname__}.{name}"
         key = replace(key or Key(), allowed=_kind_of(kind, (key or Key()).allowed, where))
-        if (default := settings._field_defaults.get(name)) is not None:
+        if (default := settings._field_defaults.get(name)) is not None and not key.optional:
             try:
                 key = replace(key, default=key.kind.read(default))
             except Mismatch:

@@ -1,5 +1,6 @@
 """The kinds of value that a key takes, read from text or from Python alike."""
 
+import cmath
 import difflib
 import math
 import numbers
@@ -8,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Protocol
+
+from ftquad_ros.geometry.vectors import ZERO, Vec3
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
 _RADIX = re.compile(r"[-+]?0(x[0-9a-f]+|o[0-7]+|b[01]+)")
@@ -122,6 +125,43 @@ class Points:
         if len(items) % 3 or not 0 < len(items) <= 3 * self.most:
             raise Mismatch
         return tuple(self.each.read(item) for item in items)
+
+
+class Hubs:
+    expected = "4 hubs as x, y, z each, in m from the centre of mass, and at most 20 from it"
+
+    def read(self, raw: Any) -> tuple[float, ...]:
+        items = _items(raw)
+        if len(items) == 4 and all(len(_items(item)) == 2 for item in items):
+            items = [[*_items(item), 0.0] for item in items]
+        flat = Points(Number(-20, 20)).read(items)
+        if len(flat) != 12:
+            raise Mismatch
+        # Round a convex frame, every three hubs turn the same way.
+        flat_hubs = [complex(*flat[at : at + 2]) for at in range(0, 12, 3)]
+        a, b, c, d = sorted(flat_hubs, key=cmath.phase)
+        corners = [(q - p, r - q, p, q) for p, q, r in ((a, b, c), (b, c, d), (c, d, a), (d, a, b))]
+        if not all(
+            (u.conjugate() * v).imag > 1e-8 < (p.conjugate() * q).imag for u, v, p, q in corners
+        ):
+            raise Mismatch("they must be the corners of a convex frame, with the centre inside it")
+        return flat
+
+    def typed(self, value: Any) -> tuple[Vec3, ...]:
+        return tuple(Vec3(*value[at : at + 3]) if value else ZERO for at in range(0, 12, 3))
+
+
+class Directions:
+    expected = "cw or ccw, seen from above, for each of the 4 rotors"
+
+    def read(self, raw: Any) -> tuple[str, ...]:
+        words = tuple(map(word_of, _items(raw)))
+        if len(words) != 4 or not set(words) <= {"cw", "ccw"}:
+            raise Mismatch
+        return words
+
+    def typed(self, value: Any) -> tuple[float, ...]:
+        return tuple(1.0 if word == "ccw" else -1.0 for word in value) if value else (0.0,) * 4
 
 
 class Orientation:

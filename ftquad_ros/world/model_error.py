@@ -16,6 +16,7 @@ class ModelError(NamedTuple):
     inertia: Annotated[float, Key("The same for all three moments of inertia", "", _ERROR)]
     translational_drag: Annotated[float, Key("The same for k_td", "", _ERROR)]
     rotational_drag: Annotated[float, Key("The same for k_rd", "", _ERROR)]
+    motor_time_constant: Annotated[float, Key("The same for the motors' lag", "", _ERROR)] = 0.0
 
 
 def with_error(vehicle: Vehicle, error: ModelError) -> Vehicle:
@@ -24,4 +25,5 @@ def with_error(vehicle: Vehicle, error: ModelError) -> Vehicle:
         inertia=scale(1.0 + error.inertia, vehicle.inertia),
         translational_drag=(1.0 + error.translational_drag) * vehicle.translational_drag,
         rotational_drag=(1.0 + error.rotational_drag) * vehicle.rotational_drag,
+        motor_time_constant=(1.0 + error.motor_time_constant) * vehicle.motor_time_constant,
     )

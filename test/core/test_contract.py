@@ -73,3 +73,18 @@ def test_a_flight_in_a_block_is_as_it_is_alone_whenever_its_neighbours_end():
     alone = [timeless(summary_only(scenario).to_dict()) for scenario in scenarios]
     assert [timeless(summary.to_dict()) for summary in fly_block(scenarios)] == alone
     assert len({summary["steps"] for summary in alone}) > 10
+
+
+@each_controller
+def test_a_slower_autopilot_holds_its_command_in_fly_and_under_another_loop(name):
+    scenario = scenario_of(name, 1.0, sim={"rate": 1000, "control_rate": 250})
+    flight = fly(scenario)
+    changes = np.flatnonzero(np.diff(flight.log.motor_commands, axis=0).any(axis=1)) + 1
+    assert len(changes) > 200
+    assert not (changes % 4).any()
+    assert np.diff(flight.log.reference[-100:, 1]).all()
+    sim, pilot = Simulator(scenario), Autopilot(scenario)
+    now = sim.reset()
+    while not sim.done:
+        now = sim.step(pilot.step(now.time, now.gyro, now.accel, now.rotor_speeds, sim.fix))
+    assert timeless(sim.summary.to_dict()) == timeless(flight.summary.to_dict())

@@ -37,6 +37,15 @@ def values(kind):
         return st.lists(st.tuples(*[values(kind.each)] * 3), min_size=1, max_size=3)
     if isinstance(kind, kinds.Choice | ControllerName):
         return st.sampled_from([name for name in kind.names if name not in UNFLOWN])
+    if isinstance(kind, kinds.Hubs):
+        corners = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
+        hub = [
+            st.tuples(*(st.floats(0.05, 0.3).map(s.__rmul__) for s in map(float, (*c, 1))))
+            for c in corners
+        ]
+        return st.tuples(*hub).flatmap(st.permutations)
+    if isinstance(kind, kinds.Directions):
+        return st.tuples(*[st.sampled_from(["cw", "ccw"])] * 4)
     if isinstance(kind, kinds.Rotors):
         return st.sets(st.integers(1, 4), min_size=1).map(list)
     if isinstance(kind, kinds.Orientation):

@@ -11,11 +11,24 @@ from typing import NamedTuple
 
 from ftquad_ros.geometry.vectors import clip
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.vehicle import Four, Vehicle, Wrench, first_arm, max_rotor_thrust
+from ftquad_ros.model.diagonals import diagonals
+from ftquad_ros.model.vehicle import (
+    Four,
+    Vehicle,
+    Wrench,
+    by_pairs,
+    by_rotors,
+    first_arm,
+    is_square,
+    max_rotor_thrust,
+    spins,
+)
+
+_EQUAL_ARMS = (1.0, 1.0, 1.0, 1.0)
 
 
 class Pair(NamedTuple):
-    """Two opposing rotors: the difference of their thrusts, and the sums that allow it."""
+    """Two opposing rotors: the difference of their moments, and the sums of thrust that allow it."""
 
     difference: float
     least: float
@@ -23,11 +36,14 @@ class Pair(NamedTuple):
 
 
 @kernel
-def _pair(wanted: float, low: float, high: float, eta_a: float, eta_b: float) -> Pair:
+def _pair(
+    wanted: float, low: float, high: float, eta_a: float, eta_b: float, arm_a: float, arm_b: float
+) -> Pair:
     low_a, high_a, low_b, high_b = eta_a * low, eta_a * high, eta_b * low, eta_b * high
-    difference = clip(wanted, low_a - high_b, high_a - low_b)
-    least = max(2.0 * low_a - difference, 2.0 * low_b + difference)
-    most = min(2.0 * high_a - difference, 2.0 * high_b + difference)
+    difference = clip(wanted, arm_a * low_a - arm_b * high_b, arm_a * high_a - arm_b * low_b)
+    span = arm_a + arm_b
+    least = max((span * low_a - difference) / arm_b, (span * low_b + difference) / arm_a)
+    most = min((span * high_a - difference) / arm_b, (span * high_b + difference) / arm_a)
     return Pair(difference, least, most)
 
 
@@ -41,20 +57,15 @@ def _speed(vehicle: Vehicle, thrust: float, effectiveness: float) -> float:
 
 
 @kernel
-def allocate(vehicle: Vehicle, wrench: Wrench, effectiveness: Four) -> Four:
-    """The rotor speeds that come nearest to `wrench`: eqs. (23) to (25), within the limits."""
-    eta = effectiveness
-    thrust, moment = wrench
-    x, y = first_arm(vehicle)
+def _thrusts(
+    vehicle: Vehicle, thrust: float, tilts: tuple[float, float], split: float, eta: Four, arms: Four
+) -> Four:
+    """In the order of the pairs. `split` is the first pair's thrust that gives the yaw moment."""
     high = max_rotor_thrust(vehicle)
     low = vehicle.thrust_coefficient * vehicle.rotor_speed_min * vehicle.rotor_speed_min
-    wanted_a = (y * moment.x - x * moment.y) / vehicle.arm_length
-    wanted_b = (x * moment.x + y * moment.y) / vehicle.arm_length
-    a = _pair(wanted_a, low, high, eta[0], eta[1])
-    b = _pair(wanted_b, low, high, eta[2], eta[3])
-
-    for_yaw = moment.z * vehicle.thrust_coefficient / vehicle.moment_coefficient
-    sum_a = clip(clip(0.5 * (thrust + for_yaw), thrust - b.most, thrust - b.least), a.least, a.most)
+    a = _pair(tilts[0], low, high, eta[0], eta[1], arms[0], arms[1])
+    b = _pair(tilts[1], low, high, eta[2], eta[3], arms[2], arms[3])
+    sum_a = clip(clip(split, thrust - b.most, thrust - b.least), a.least, a.most)
     sum_b = thrust - sum_a
     if not b.least <= sum_b <= b.most:
         # Thrust and tilt cannot both be had. The pairs share what is missing in proportion to
@@ -65,9 +76,49 @@ def allocate(vehicle: Vehicle, wrench: Wrench, effectiveness: Four) -> Four:
         if weak_a + weak_b > 0.0:
             missing = (thrust - sum_a - sum_b) / (weak_a + weak_b)
             sum_a, sum_b = sum_a + weak_a * missing, sum_b + weak_b * missing
+    span_a, span_b = arms[0] + arms[1], arms[2] + arms[3]
     return (
-        _speed(vehicle, 0.5 * (sum_a + a.difference), eta[0]),
-        _speed(vehicle, 0.5 * (sum_a - a.difference), eta[1]),
-        _speed(vehicle, 0.5 * (sum_b + b.difference), eta[2]),
-        _speed(vehicle, 0.5 * (sum_b - b.difference), eta[3]),
+        (arms[1] * sum_a + a.difference) / span_a,
+        (arms[0] * sum_a - a.difference) / span_a,
+        (arms[3] * sum_b + b.difference) / span_b,
+        (arms[2] * sum_b - b.difference) / span_b,
+    )
+
+
+@kernel
+def _on_any_frame(vehicle: Vehicle, wrench: Wrench, for_yaw: float, effectiveness: Four) -> Four:
+    thrust, moment = wrench
+    crossing, u, v, arms = diagonals(vehicle)
+    # Σ fᵢ (rᵢ − crossing), resolved along the two diagonals.
+    x, y = -moment.y - thrust * crossing.x, moment.x - thrust * crossing.y
+    area = u.x * v.y - u.y * v.x
+    tilts = (x * v.y - y * v.x) / area, (y * u.x - x * u.y) / area
+    # Σ σᵢ fᵢ is linear in the split. Where the split cannot change it, the pairs share alike.
+    turns, span_a, span_b = by_pairs(vehicle, spins(vehicle)), arms[0] + arms[1], arms[2] + arms[3]
+    turn_a = (arms[1] * turns[0] + arms[0] * turns[1]) / span_a
+    turn_b = (arms[3] * turns[2] + arms[2] * turns[3]) / span_b
+    fixed = tilts[0] * (turns[0] - turns[1]) / span_a + tilts[1] * (turns[2] - turns[3]) / span_b
+    split = 0.5 * thrust
+    if abs(turn_a - turn_b) > 0.01:
+        split = (for_yaw + fixed + turn_b * thrust) / (turn_b - turn_a)
+    eta = by_pairs(vehicle, effectiveness)
+    return by_rotors(vehicle, _thrusts(vehicle, thrust, tilts, split, eta, arms))
+
+
+@kernel
+def allocate(vehicle: Vehicle, wrench: Wrench, effectiveness: Four) -> Four:
+    """The rotor speeds that come nearest to `wrench`: eqs. (23) to (25), within the limits."""
+    eta, (thrust, moment) = effectiveness, wrench
+    for_yaw = moment.z * vehicle.thrust_coefficient / vehicle.moment_coefficient
+    if is_square(vehicle):
+        (x, y), arm = first_arm(vehicle), vehicle.arm_length
+        tilts = (y * moment.x - x * moment.y) / arm, (x * moment.x + y * moment.y) / arm
+        f = _thrusts(vehicle, thrust, tilts, 0.5 * (thrust + for_yaw), eta, _EQUAL_ARMS)
+    else:
+        f = _on_any_frame(vehicle, wrench, for_yaw, eta)
+    return (
+        _speed(vehicle, f[0], eta[0]),
+        _speed(vehicle, f[1], eta[1]),
+        _speed(vehicle, f[2], eta[2]),
+        _speed(vehicle, f[3], eta[3]),
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.logs.recording import Recording
-from ftquad_ros.model.vehicle import rotor_positions
+from ftquad_ros.model.vehicle import arm_of, hubs
 from ftquad_ros.report import style
 from ftquad_ros.report.flight.charts import numbers
 from ftquad_ros.scenario.scenario import load_scenario
@@ -21,7 +21,7 @@ _FRAME_RATE, _MAX_FRAMES = 50.0, 3000
 def hubs_of(flight: Recording) -> Array:
     """The four rotors' places in the body frame, for arms of length 1."""
     vehicle = (flight.scenario or load_scenario()).vehicle
-    return np.array(rotor_positions(vehicle)) / vehicle.arm_length
+    return np.array(hubs(vehicle)) / arm_of(vehicle)
 
 
 def room_of(flights: Sequence[Recording]) -> tuple[Array, Array, float]:

@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ftquad_ros.geometry.rotations import IDENTITY, Quat
 from ftquad_ros.geometry.vectors import Vec3, add, add_scaled, norm, scale, sub
-from ftquad_ros.model.vehicle import GRAVITY, hover_speed, rotor_positions, rotor_thrusts
+from ftquad_ros.model.vehicle import GRAVITY, arm_of, hover_speed, hubs, rotor_thrusts
 from ftquad_ros.paths.trajectory import Shape, end_time, planned
 from ftquad_ros.ros.messages import WORLD_FRAME, path_of, pose_at, put, put_pose
 from ftquad_ros.ros.viewing.view import FRAME_RATE, View, status_line
@@ -38,7 +38,7 @@ class Scene:
 
     def __init__(self, scenario: Scenario) -> None:
         self._vehicle = vehicle = scenario.vehicle
-        self._hubs = [scale(ARM / vehicle.arm_length, hub) for hub in rotor_positions(vehicle)]
+        self._hubs = [scale(ARM / arm_of(vehicle), hub) for hub in hubs(vehicle)]
         self._markers: dict[tuple[str, int], Marker] = {}
         self._angles = [0.0] * 4
         self._time = 0.0

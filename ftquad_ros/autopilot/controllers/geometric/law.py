@@ -30,6 +30,7 @@ from ftquad_ros.model.vehicle import (
     Vehicle,
     Wrench,
     blend,
+    by_pairs,
     within_limits,
 )
 from ftquad_ros.paths.trajectory import Reference
@@ -114,7 +115,8 @@ def geometric_command(
     believed: Four,
 ) -> Four:
     """The rotor speeds to command. Without one working opposing pair it stops the motors."""
-    if min(believed[0], believed[1]) == 0.0 and min(believed[2], believed[3]) == 0.0:
+    eta = by_pairs(vehicle, believed)
+    if min(eta[0], eta[1]) == 0.0 and min(eta[2], eta[3]) == 0.0:
         return STOPPED
     rotation = to_rotation(state.quat_wxyz)
     e_p = sub(state.position, reference.position)

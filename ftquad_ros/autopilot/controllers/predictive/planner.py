@@ -47,7 +47,16 @@ from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
 from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.dynamics import Body, lagged
 from ftquad_ros.model.hover import can_hover, level_thrust
-from ftquad_ros.model.vehicle import GRAVITY, STOPPED, Four, Vehicle, with_rotor, within_limits
+from ftquad_ros.model.vehicle import (
+    GRAVITY,
+    STOPPED,
+    Four,
+    Vehicle,
+    by_pairs,
+    opposite_of,
+    with_rotor,
+    within_limits,
+)
 from ftquad_ros.paths.detour import Detour, reference_at
 from ftquad_ros.paths.trajectory import Reference, Trajectory
 
@@ -101,7 +110,8 @@ def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
     first, second = level_thrust(vehicle, eta)
     spare = clip(10.0 * (min(first, second) / (vehicle.mass * GRAVITY) - 0.55), 0.0, 1.0)
     # With a whole pair gone, a wobble is how the vehicle steers, so it has to be cheap.
-    damping = clip(3.0 * min(max(eta[0], eta[1]), max(eta[2], eta[3])), _WOBBLE, 1.0)
+    a, b, c, d = by_pairs(vehicle, eta)
+    damping = clip(3.0 * min(max(a, b), max(c, d)), _WOBBLE, 1.0)
     rate = Vec3(damping * w.rate.x, damping * w.rate.y, w.rate.z)
     return Weights(w.position, w.velocity, w.tilt, rate, spare * w.heading, w.thrust)
 
@@ -144,7 +154,7 @@ def _set_targets(
 
 
 @big_kernel
-def _start_afresh(planner: Planner, variant: int) -> None:
+def _start_afresh(planner: Planner, vehicle: Vehicle, variant: int) -> None:
     """Steady thrust, after a kick from one rotor for variants 1 to 4: which way to roll over?"""
     rival = planner.rival
     rival.gains[:, :, :] = 0.0
@@ -156,7 +166,7 @@ def _start_afresh(planner: Planner, variant: int) -> None:
             if variant and k < 3:
                 share = 1.0 if rotor == variant - 1 else 0.0
             elif variant and k < 6:
-                share = 1.0 if rotor == (variant - 1) ^ 1 else 0.0
+                share = 1.0 if rotor == opposite_of(vehicle, variant - 1) else 0.0
             rival.points[k, STATES + rotor] = share
 
 
@@ -169,7 +179,7 @@ def _solve(planner: Planner, settings: Settings, problem: Problem, stale: bool) 
     cost = improve(stage, problem, solver, plan, cost, settings.passes if troubled else 1)
     everything = stale or cost == math.inf
     for attempt in range(_FRESH_STARTS if everything else 1 if troubled else 0):
-        _start_afresh(planner, int(status[_SOLVES] + attempt) % _FRESH_STARTS)
+        _start_afresh(planner, problem.vehicle, int(status[_SOLVES] + attempt) % _FRESH_STARTS)
         first = restart(stage, problem, solver, rival)
         tried = improve(stage, problem, solver, rival, first, 2 * settings.passes)
         if tried < cost:
