@@ -80,7 +80,7 @@ def hubs(vehicle: Vehicle) -> FourPlaces:
 
 @kernel
 def spins(vehicle: Vehicle) -> Four:
-    """σᵢ: 1 for a rotor that turns anticlockwise from above, and −1 for one that turns clockwise."""
+    """σᵢ: 1 for a rotor that turns anticlockwise from above, and otherwise −1."""
     return vehicle.rotor_directions if vehicle.rotor_directions[0] else (-1.0, -1.0, 1.0, 1.0)
 
 

@@ -41,7 +41,7 @@ class Initial(NamedTuple):
 class Sim(NamedTuple):
     rate: Annotated[float, Key("Steps of the simulator", "Hz", (1, 1e5))]
     control_rate: Annotated[float | None, Key(
-        "Steps of the autopilot, which must divide `sim.rate`; unset: the same", "Hz", (1, 1e5), True)]
+        "Steps of the autopilot, a divisor of `sim.rate`; unset: the same", "Hz", (1, 1e5), True)]
     duration: Annotated[float | None, Key(
         "Cuts the flight short or holds it on", "s", (1e-3, 1e7), True)]
     seed: Annotated[int, Key("Seeds the gusts and the noise", "", (0, 2**53))]

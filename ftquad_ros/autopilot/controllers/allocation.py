@@ -9,7 +9,7 @@ range of [0, 0], which leaves no choice of split: that is the paper's dropped ya
 import math
 from typing import NamedTuple
 
-from ftquad_ros.geometry.vectors import clip
+from ftquad_ros.geometry.vectors import clip, dot
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.diagonals import diagonals
 from ftquad_ros.model.vehicle import (
@@ -28,7 +28,7 @@ _EQUAL_ARMS = (1.0, 1.0, 1.0, 1.0)
 
 
 class Pair(NamedTuple):
-    """Two opposing rotors: the difference of their moments, and the sums of thrust that allow it."""
+    """Two opposing rotors: the difference of their moments, and the thrusts that allow it."""
 
     difference: float
     least: float
@@ -58,13 +58,23 @@ def _speed(vehicle: Vehicle, thrust: float, effectiveness: float) -> float:
 
 @kernel
 def _thrusts(
-    vehicle: Vehicle, thrust: float, tilts: tuple[float, float], split: float, eta: Four, arms: Four
+    vehicle: Vehicle,
+    thrust: float,
+    tilts: tuple[float, float],
+    split: float,
+    eta: Four,
+    arms: Four,
+    skew: float,
 ) -> Four:
     """In the order of the pairs. `split` is the first pair's thrust that gives the yaw moment."""
     high = max_rotor_thrust(vehicle)
     low = vehicle.thrust_coefficient * vehicle.rotor_speed_min * vehicle.rotor_speed_min
     a = _pair(tilts[0], low, high, eta[0], eta[1], arms[0], arms[1])
     b = _pair(tilts[1], low, high, eta[2], eta[3], arms[2], arms[3])
+    if skew != 0.0:  # the cosine between the diagonals: one pair can make up part of the other's
+        short_a, short_b = tilts[0] - a.difference, tilts[1] - b.difference
+        a = _pair(tilts[0] + skew * short_b, low, high, eta[0], eta[1], arms[0], arms[1])
+        b = _pair(tilts[1] + skew * short_a, low, high, eta[2], eta[3], arms[2], arms[3])
     sum_a = clip(clip(split, thrust - b.most, thrust - b.least), a.least, a.most)
     sum_b = thrust - sum_a
     if not b.least <= sum_b <= b.most:
@@ -102,7 +112,7 @@ def _on_any_frame(vehicle: Vehicle, wrench: Wrench, for_yaw: float, effectivenes
     if abs(turn_a - turn_b) > 0.01:
         split = (for_yaw + fixed + turn_b * thrust) / (turn_b - turn_a)
     eta = by_pairs(vehicle, effectiveness)
-    return by_rotors(vehicle, _thrusts(vehicle, thrust, tilts, split, eta, arms))
+    return by_rotors(vehicle, _thrusts(vehicle, thrust, tilts, split, eta, arms, dot(u, v)))
 
 
 @kernel
@@ -113,7 +123,7 @@ def allocate(vehicle: Vehicle, wrench: Wrench, effectiveness: Four) -> Four:
     if is_square(vehicle):
         (x, y), arm = first_arm(vehicle), vehicle.arm_length
         tilts = (y * moment.x - x * moment.y) / arm, (x * moment.x + y * moment.y) / arm
-        f = _thrusts(vehicle, thrust, tilts, 0.5 * (thrust + for_yaw), eta, _EQUAL_ARMS)
+        f = _thrusts(vehicle, thrust, tilts, 0.5 * (thrust + for_yaw), eta, _EQUAL_ARMS, 0.0)
     else:
         f = _on_any_frame(vehicle, wrench, for_yaw, eta)
     return (
