@@ -3,7 +3,6 @@
 Scalars stay text. Only the key knows whether `001` or `no` is a number, a name or a flag.
 """
 
-import codecs
 import re
 import warnings
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from ftquad_ros.errors import InputError, printable
+from ftquad_ros.tables.cells import encoding_of
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 20
@@ -75,20 +75,10 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise refuse(Mistake(Place(str(path)), "", f"larger than the limit of {MAX_BYTES} bytes"))
     try:
-        return data.decode(_encoding(data))
+        return data.decode(encoding_of(data))
     except UnicodeDecodeError:
         # A legacy code page. Keys and values are ASCII, so a wrong guess only touches comments.
         return data.decode("cp1252", errors="replace")
-
-
-def _encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
 
 
 def parse(text: str, source: str) -> list[Tree]:

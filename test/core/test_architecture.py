@@ -13,6 +13,7 @@ PACKAGE = Path(__file__).parents[2] / "ftquad_ros"
 ORDER = [
     *(
         "geometry",
+        "tables",
         "settings",
         "pipeline",
         "model",
