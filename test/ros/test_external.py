@@ -4,6 +4,7 @@ import importlib
 import math
 import sys
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
@@ -83,3 +84,32 @@ def test_without_lockstep_the_last_command_is_held_and_goals_move_the_reference(
     probe.until(lambda: reference and place(reference[-1])[0] > 0.1)
     assert place(odom[-1]) == pytest.approx((0.0, 0.0, 2.5), abs=1e-6)
     assert run.interrupt() == 130
+
+
+def test_a_node_is_guided_down_after_a_fault(domain, start):
+    words = ("one_rotor", "hover", "trajectory.center:=[0,0,0.5]", "faults.first.time:=0.2")
+    run = start(*FTQUAD, "run", *words, "controller.on_fault:=land", EXTERNAL, FAST, "--json")
+    start(sys.executable, ROOT / "examples" / "external_controller.py")
+    assert run.status() == 0
+    assert run.summary()["outcome"] == "landed"
+
+
+def test_the_acceleration_and_the_jerk_are_the_references_derivatives(start, probe):
+    from geometry_msgs.msg import AccelStamped, Vector3Stamped
+
+    start(*FTQUAD, "run", "healthy", "trajectory.start_time:=0", "sim.real_time_factor:=0.3")
+    topics = {
+        "/reference": (Odometry, lambda m: m.twist.twist.linear),
+        "/reference/acceleration": (AccelStamped, lambda m: m.accel.linear),
+        "/reference/jerk": (Vector3Stamped, lambda m: m.vector),
+    }
+    heard = [probe.watch(topic, kind, 100) for topic, (kind, _) in topics.items()]
+    probe.until(lambda: all(len(each) > 50 and seconds(each[-1]) > 0.5 for each in heard))
+    velocity, acceleration, jerk = (
+        {round(500 * seconds(m)): np.array([read(m).x, read(m).y, read(m).z]) for m in messages}
+        for messages, (_, read) in zip(heard, topics.values(), strict=True)
+    )
+    for value, slope in ((velocity, acceleration), (acceleration, jerk)):
+        step = max(n for n in slope if {n - 1, n + 1} <= value.keys())
+        assert np.linalg.norm(slope[step]) > 0.01
+        assert slope[step] == pytest.approx(250 * (value[step + 1] - value[step - 1]), abs=1e-3)

@@ -235,3 +235,10 @@ def test_a_flight_can_end_the_whole_launch(parent):
     first = {"namespace": "a", "sim.duration": "1", "shutdown_on_end": "true"}
     launch = parent(f'flight({first}), flight({{"namespace": "b"}})')
     assert completed(launch) == ["a"]
+
+
+def test_a_launch_takes_a_class_and_its_keys(ros2_launch):
+    own = f"controller_class:={ROOT / 'test/ros/own_controllers.py'}:Broken"
+    words = ("ftquad_ros", "hover.launch.py", own, "controller.broken.stiffness:=12", FAST)
+    assert completed(ros2_launch(*words, "sim.duration:=0.05", "namespace:=a")) == ["a"]
+    ros2_launch(*words).says("in the controller broken, at 0.1 s of simulated time")

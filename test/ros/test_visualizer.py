@@ -43,7 +43,7 @@ TILTED = View(
     reference=Vec3(1.0, 2.0, 3.25),
     rotor_speeds=(hover_speed(HOVER.vehicle),) * 4,
     effectiveness=(0.0, 0.5, 1.0, 1.0),
-    metric="s2",
+    label="s2",
 )
 READER = """
 import rclpy
