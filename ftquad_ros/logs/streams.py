@@ -90,17 +90,17 @@ class Stream:
     def ordered(self) -> tuple[Series, int]:
         """What follows the clock's last restart, and how many of those had to go as strays."""
         stamps = np.array(self._stamps, dtype=np.int64)
-        start = _last_restart(stamps)
+        start = last_restart(stamps)
         kept = np.arange(start, len(stamps))
         if not self._latched and len(kept) and np.median(stamps[kept]) > WALL_CLOCK_NS:
             kept = kept[stamps[kept] > WALL_CLOCK_NS]  # the others were never stamped
         if (np.diff(stamps[kept]) <= 0).any():
-            kept = kept[_longest_rise(stamps[kept].tolist())]
+            kept = kept[longest_rise(stamps[kept].tolist())]
         rows = np.array(self._values).reshape(-1, self._width)
         return Series(stamps[kept], rows[kept]), len(stamps) - start - len(kept)
 
 
-def _last_restart(stamps: Stamps) -> int:
+def last_restart(stamps: Stamps) -> int:
     """Where the clock last went more than halfway back to its beginning, and stayed back."""
     start = 0
     for index in (np.flatnonzero(np.diff(stamps) < 0) + 1).tolist():
@@ -112,7 +112,7 @@ def _last_restart(stamps: Stamps) -> int:
     return start
 
 
-def _longest_rise(stamps: list[int]) -> list[int]:
+def longest_rise(stamps: list[int]) -> list[int]:
     """The indices of a longest increasing subsequence, so that the fewest messages are lost."""
     # Built from the end, so that of two in conflict it is the one stepping back that goes.
     heads: list[int] = []

@@ -1,0 +1,40 @@
+"""Other people's units and axes."""
+
+import math
+
+import numpy as np
+
+from ftquad_ros.geometry.arrays import Array
+from ftquad_ros.logs.readers.signals import Signal
+
+RPM = math.pi / 30.0
+DEGREE = math.pi / 180.0
+STANDARD_GRAVITY = 9.80665
+FROM_Z_DOWN = np.array([1.0, -1.0, -1.0])  # half a turn about x, from x ahead, y right, z down
+
+
+def throttle_of(pulses: Array) -> Array:
+    """From the width of an ESC's pulse in µs: 1000 stops the motor, and 2000 is full throttle."""
+    return np.maximum((pulses - 1000.0) / 1000.0, 0.0)
+
+
+def throttle_note(full_speed: float) -> str:
+    return (
+        "The commands are throttle. Speed is taken to be in proportion, "
+        f"with {full_speed:g} rad/s at full throttle."
+    )
+
+
+def upright(gyro: Signal, accel: Signal | None, notes: list[str]) -> None:
+    """For a format that declares no axes. Thrust and the ground both push along our z."""
+    if accel is None or not len(push := accel.values[np.isfinite(accel.values).all(axis=1), 2]):
+        return
+    usual = float(np.median(push))
+    if 0.7 < abs(usual) < 1.5 and np.percentile(np.abs(push), 90) < 4.0:
+        accel.values[:] *= STANDARD_GRAVITY
+        usual *= STANDARD_GRAVITY
+        notes.append("The accelerometer reads about 1, so its unit is taken to be g.")
+    if usual < -0.5 * STANDARD_GRAVITY:
+        gyro.values[:] *= FROM_Z_DOWN
+        accel.values[:] *= FROM_Z_DOWN
+        notes.append("The accelerometer's z points down, so x is taken as ahead and y as right.")
