@@ -35,7 +35,7 @@ def assemble(
 ) -> FlightLog:
     """`facts` are the other fields of a `FlightLog`."""
     said = list(notes)
-    kept = _rising(gyro.time, _sound(gyro.values).all(axis=1))
+    kept = _rising(gyro.time, _sound(np.abs(gyro.values).max(axis=1)))
     if len(kept) < 2:
         raise InputError("it has fewer than two readings of the gyro")
     time = gyro.time[kept]
