@@ -25,10 +25,16 @@ class OnFault(IntEnum):
     LAND = 2
 
 
+class StateSource(IntEnum):
+    ODOMETRY = 0
+    ESTIMATED = 1
+
+
 @section("controller")
 class Policy(NamedTuple):
     """What holds for every controller."""
 
+    state_source: Annotated[StateSource, Key("What the controller flies on")] = StateSource.ODOMETRY
     fault_source: Annotated[FaultSource, Key("How the autopilot learns of a fault")] = (
         FaultSource.ANNOUNCED
     )

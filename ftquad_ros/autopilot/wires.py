@@ -7,14 +7,23 @@ from ftquad_ros.autopilot.briefing import Briefing
 from ftquad_ros.geometry.rotations import IDENTITY
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.model.readings import Fix, Imu, Sensors
+from ftquad_ros.model.readings import Altitude, Fix, Heading, Imu, SatelliteFix, Sensors
 from ftquad_ros.model.vehicle import HEALTHY, Four, Vehicle, hover_speed, within_limits
 from ftquad_ros.paths.detour import NO_DETOUR, Detour
 from ftquad_ros.paths.trajectory import Reference, Trajectory
 
 NOT_MEASURED: Four = (math.nan, math.nan, math.nan, math.nan)
 # The wires that come from outside the autopilot.
-READINGS = ("imu", "fix", "fix_rate_body", "measured_speeds", "announced")
+READINGS = (
+    "imu",
+    "fix",
+    "fix_rate_body",
+    "measured_speeds",
+    "announced",
+    "satellite",
+    "barometer",
+    "compass",
+)
 
 
 class Wires(NamedTuple):
@@ -30,6 +39,9 @@ class Wires(NamedTuple):
     fix_rate_body: Vec3  # the body rates that came with it
     measured_speeds: Four  # NaN where there is no reading
     announced: Four
+    satellite: SatelliteFix  # these too are the latest, with a time of −∞ before the first
+    barometer: Altitude
+    compass: Heading
     # From the stages. Until a stage has had its turn, its wires hold the last step's values.
     rotor_speeds: Four
     state: Body
@@ -69,6 +81,9 @@ def first_wires(briefing: Briefing) -> Wires:
         fix_rate_body=ZERO,
         measured_speeds=NOT_MEASURED,
         announced=HEALTHY,
+        satellite=SatelliteFix(-math.inf, ZERO, ZERO),
+        barometer=Altitude(-math.inf, 0.0),
+        compass=Heading(-math.inf, ZERO),
         rotor_speeds=speeds,
         state=Body(reference.position, ZERO, IDENTITY, ZERO),
         reference=reference,

@@ -54,7 +54,7 @@ class Flying:
         autopilot = _autopilot(scenario, controller or scenario.chosen_controller())
         stages = around(autopilot, scenario.steps_a_command, log)
         self._setup = Setup(scenario, stages)
-        self._pipeline = pipeline_of(stages, self._setup.signals)
+        self._pipeline = pipeline_of(self._setup.stages, self._setup.signals)
         self._run = self._pipeline.runner("verdict", autopilot, scenario.steps_a_command)
         self._table = self._setup.signals.truth.table
         self._steps, self._wall_time = 0, 0.0
@@ -107,6 +107,9 @@ def fly_block(scenarios: Sequence[Scenario]) -> list[Summary]:
         raise ValueError(f"expected at most {LANES} flights, all with the same stages")
     stages = around(*kinds[0])
     flying = list(enumerate(Setup(scenario, stages) for scenario in scenarios))
+    stages = flying[0][1].stages
+    if any(setup.stages != stages for _, setup in flying):
+        raise ValueError("expected all flights or none to need the field's stages")
     pipeline = pipeline_of(stages, *(setup.signals for _, setup in flying))
     run, summaries, started = pipeline.runner("verdict", *kinds[0]), {}, clock.perf_counter()
     while flying:

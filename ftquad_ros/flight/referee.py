@@ -1,4 +1,4 @@
-"""Takes a step of the world, scores it, and says whether the flight goes on."""
+"""Scores a step of the world, and says whether the flight goes on."""
 
 import math
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from ftquad_ros.model.hover import can_hover
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.paths.trajectory import Reference, Trajectory, touches_ground
 from ftquad_ros.world.faults import Health
-from ftquad_ros.world.world import State, World, advance
+from ftquad_ros.world.world import State, World
 
 LANDING_TILT_DEG = 30.0  # a touchdown with more is a crash
 LIFT_OFF = 0.05  # m
@@ -78,23 +78,23 @@ def _meant_to_touch(rules: Rules, status: Status, time: float) -> bool:
 
 
 @kernel
-def take_step(
+def judged(
     world: World,
     rules: Rules,
     state: State,
+    after: State,
     standing: Standing,
     health: Health,
     reference: Reference,
     command: Four,
     status: Status,
 ) -> tuple[State, Standing]:
-    """Scores `state`, then flies `command` from it for one step."""
+    """Scores `state`, and judges the step that `command` flew from it to `after`."""
     body, truth = state.body, health.effectiveness
     time = state.step / world.rate
     score = scored(
         standing.score, rules.lap, time, body, reference.position, truth, status.believed
     )
-    after = advance(world, state, health, command)
     grip = tracked(standing.grip, time, world.rate, body, reference.position)
     landing = status.detour.landing
     verdict, touchdown = FLYING, standing.touchdown_speed

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ftquad_ros.autopilot.briefing import FaultSource
 from ftquad_ros.autopilot.wires import first_wires
 from ftquad_ros.flight.log import COLUMNS
 from ftquad_ros.flight.referee import FLYING, Rules, first_standing
-from ftquad_ros.flight.stages import LOG, Truth
+from ftquad_ros.flight.stages import IN_FIELD, LOG, Truth
 from ftquad_ros.flight.summary import Summary, summarize
 from ftquad_ros.geometry.rotations import Quat, normalized
 from ftquad_ros.geometry.vectors import ZERO, Vec3
@@ -21,6 +22,7 @@ from ftquad_ros.pipeline.pipelines import Pipeline, Signals
 from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.world.faults import health_at, schedule_of
+from ftquad_ros.world.field import field_of, needs_field
 from ftquad_ros.world.model_error import with_error
 from ftquad_ros.world.noise import Stream
 from ftquad_ros.world.sensors import draws_of, exact_odometry
@@ -29,12 +31,18 @@ from ftquad_ros.world.world import State, World
 
 
 class Setup:
-    """One flight's first signals, and the random streams that must be kept filled for it."""
+    """One flight's stages and first signals, and the random streams to keep filled for it."""
 
     def __init__(
         self, scenario: Scenario, stages: Sequence[Stage], endless_hover: bool = False
     ) -> None:
         world, state, self.streams = world_of(scenario)
+        field: Any = ()
+        self.stages = list(stages)
+        if needs_field(world.vehicle, scenario.model_error, world.sensors, scenario.faults):
+            field, stream = field_of(world, scenario.model_error, state, scenario.sim.seed)
+            self.streams.append(stream)
+            self.stages = [IN_FIELD.get(stage, stage) for stage in stages]
         rows = math.ceil(scenario.duration * scenario.sim.rate) + 1 if LOG in stages else 0
         truth = Truth(
             world=world,
@@ -47,7 +55,10 @@ class Setup:
             table=np.empty((rows, len(COLUMNS))),
         )
         briefing = scenario.briefing
-        own = [{} if stage.sees_truth else own_signals(stage, briefing) for stage in stages]
+        own = [
+            {"field": field} if stage.sees_truth else own_signals(stage, briefing)
+            for stage in stages
+        ]
         self.signals = Signals(own, first_wires(briefing), truth)
 
     def refill(self, steps: int) -> None:
@@ -67,6 +78,8 @@ def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:
     # Two streams, so that turning a sensor's noise on does not change the gusts.
     gusts = Stream((sim.seed, 0), 3 if scenario.world.turbulence else 0)
     noise = Stream((sim.seed, 1), draws_of(scenario.sensors))
+    sensors = scenario.sensors
+    between_fixes = math.ceil(sim.rate / (sensors.odometry_rate or math.inf))
     told = scenario.controller.fault_source == FaultSource.ANNOUNCED
     world = World(
         vehicle=with_error(scenario.vehicle, scenario.model_error),
@@ -75,7 +88,7 @@ def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:
         air=air_of(scenario.world, start.z, 1.0 / sim.rate),
         sensors=scenario.sensors,
         rate=sim.rate,
-        odometry_history=np.zeros((1 + round(scenario.sensors.latency * sim.rate), 13)),
+        odometry_history=np.zeros((1 + round(sensors.latency * sim.rate) + between_fixes, 13)),
         gust_draws=gusts.draws,
         sensor_draws=noise.draws,
     )

@@ -26,7 +26,7 @@ class Simulator:
         """Starts the same flight again."""
         stages = around(before_controller(self.scenario.briefing), self.scenario.steps_a_command)
         self._setup = Setup(self.scenario, stages)
-        self._pipeline = pipeline_of(stages, self._setup.signals)
+        self._pipeline = pipeline_of(self._setup.stages, self._setup.signals)
         self._sense, self._advance = self._pipeline.part(0, -1), self._pipeline.part(-1)
         self._between = self._pipeline.part(0, 2)
         self._started = self._stepped = clock.perf_counter()

@@ -1,21 +1,28 @@
 """The world's side of the pipeline: the sensors before the autopilot, and the referee after it."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from ftquad_ros.autopilot.wires import Status
 from ftquad_ros.flight.log import log_step
-from ftquad_ros.flight.referee import Rules, Standing, take_step
+from ftquad_ros.flight.referee import Rules, Standing, judged
 from ftquad_ros.geometry.arrays import Array
-from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.readings import Fix, Imu, Odometry, fix_of
+from ftquad_ros.model.readings import Altitude, Fix, Heading, Imu, Odometry, SatelliteFix, fix_of
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.paths.detour import Detour, reference_at
 from ftquad_ros.paths.trajectory import Reference, Trajectory
 from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.world.faults import Health, health_at
-from ftquad_ros.world.world import State, World, sense
+from ftquad_ros.world.field import Field, advance_in_field
+from ftquad_ros.world.field_sensors import (
+    measured_speeds,
+    read_barometer,
+    read_compass,
+    read_satellite,
+    shaken_imu,
+)
+from ftquad_ros.world.world import State, World, advance, ideal_imu, late_odometry
 
 
 class Truth(NamedTuple):
@@ -31,18 +38,59 @@ class Truth(NamedTuple):
     table: Array
 
 
+_SENSED = (
+    "health",
+    "odometry",
+    "time",
+    "imu",
+    "fix",
+    "fix_rate_body",
+    "measured_speeds",
+    "announced",
+)
+_MOVED = ("true_state", "standing", "verdict")
+
+
 @kernel
-def _sensors(
-    world: World, true_state: State
-) -> tuple[Health, Odometry, float, Imu, Fix, Vec3, Four, Four]:
-    time = true_state.step / world.rate
+def _health(world: World, time: float) -> tuple[Health, Four]:
+    """As it is, and as it has been announced."""
     health = health_at(world.schedule, time)
-    news = health.effectiveness
     if world.news_delay > 0.0:
-        news = health_at(world.schedule, time - world.news_delay).effectiveness
-    odometry, imu, speeds = sense(world, true_state, health)
-    taken = max(true_state.step + 1 - len(world.odometry_history), 0) / world.rate
-    return health, odometry, time, imu, fix_of(taken, odometry), odometry.rate_body, speeds, news
+        return health, health_at(world.schedule, time - world.news_delay).effectiveness
+    return health, health.effectiveness
+
+
+@kernel
+def _sensors(world: World, true_state: State) -> tuple[Any, ...]:
+    time = true_state.step / world.rate
+    health, news = _health(world, time)
+    imu = ideal_imu(world, true_state, health)
+    odometry, taken = late_odometry(world, true_state, imu.gyro)
+    fix, speeds = fix_of(taken, odometry), true_state.rotor_speeds
+    return health, odometry, time, imu, fix, odometry.rate_body, speeds, news
+
+
+@kernel
+def _field_sensors(
+    field: Field,
+    world: World,
+    true_state: State,
+    fix: Fix,
+    satellite: SatelliteFix,
+    barometer: Altitude,
+    compass: Heading,
+) -> tuple[Any, ...]:
+    time = true_state.step / world.rate
+    health, news = _health(world, time)
+    imu = shaken_imu(world, field, true_state, health)
+    odometry, taken = late_odometry(world, true_state, imu.gyro)
+    fix = fix_of(taken, odometry) if world.sensors.odometry else fix
+    rates = odometry.rate_body if world.sensors.odometry else imu.gyro
+    speeds = measured_speeds(world, field, true_state)
+    satellite = read_satellite(world, field, true_state, satellite)
+    barometer = read_barometer(world, field, true_state, barometer)
+    compass = read_compass(world, field, true_state, compass)
+    return health, odometry, time, imu, fix, rates, speeds, news, satellite, barometer, compass
 
 
 @kernel
@@ -65,34 +113,53 @@ def _log(
     log_step(table, time, true_state, reference.position, imu, command, truth, believed)
 
 
+def _world_stage(name: str, move: Callable[..., State]) -> Stage:
+    @kernel
+    def step(
+        field: Any,
+        world: World,
+        rules: Rules,
+        true_state: State,
+        standing: Standing,
+        health: Health,
+        reference: Reference,
+        command: Four,
+        believed: Four,
+        detour: Detour,
+        motors_cut: bool,
+    ) -> tuple[State, Standing, int]:
+        after, status = (
+            move(world, field, true_state, health, command),
+            Status(believed, detour, motors_cut, 0),
+        )
+        after, now = judged(
+            world, rules, true_state, after, standing, health, reference, command, status
+        )
+        return after, now, now.verdict
+
+    return Stage(name, step, _MOVED, sees_truth=True)
+
+
 @kernel
-def _referee(
-    world: World,
-    rules: Rules,
-    true_state: State,
-    standing: Standing,
-    health: Health,
-    reference: Reference,
-    command: Four,
-    believed: Four,
-    detour: Detour,
-    motors_cut: bool,
-) -> tuple[State, Standing, int]:
-    status = Status(believed, detour, motors_cut, 0)
-    after, now = take_step(world, rules, true_state, standing, health, reference, command, status)
-    return after, now, now.verdict
+def _advance(world: World, field: Any, state: State, health: Health, command: Four) -> State:
+    return advance(world, state, health, command)
 
 
-SENSORS = Stage(
-    "the sensors",
-    _sensors,
-    ("health", "odometry", "time", "imu", "fix", "fix_rate_body", "measured_speeds", "announced"),
-    sees_truth=True,
-)
+SENSORS = Stage("the sensors", _sensors, _SENSED, sees_truth=True)
 # Keeps the score true between the steps of a slower autopilot.
 REFERENCE = Stage("the reference", _reference, ("reference",))
 LOG = Stage("the log", _log, (), sees_truth=True)
-REFEREE = Stage("the world", _referee, ("true_state", "standing", "verdict"), sees_truth=True)
+REFEREE = _world_stage("the world", _advance)
+# What takes the place of those two in a scenario that needs it.
+IN_FIELD = {
+    SENSORS: Stage(
+        "the field's sensors",
+        _field_sensors,
+        (*_SENSED, "satellite", "barometer", "compass"),
+        sees_truth=True,
+    ),
+    REFEREE: _world_stage("the field", advance_in_field),
+}
 
 
 def around(autopilot: Sequence[Stage], every: int, log: bool = False) -> list[Stage]:

@@ -27,3 +27,9 @@ def read_vec3(rows: Array, row: int, column: int) -> Vec3:
     return Vec3(
         float(rows[row, column]), float(rows[row, column + 1]), float(rows[row, column + 2])
     )
+
+
+@kernel
+def read_four(rows: Array, row: int, column: int) -> tuple[float, float, float, float]:
+    a, b, c = read_vec3(rows, row, column)
+    return a, b, c, float(rows[row, column + 3])

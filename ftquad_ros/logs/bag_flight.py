@@ -203,7 +203,7 @@ def _gaps(heard: Heard, scenario: Scenario | None, log: Log) -> Iterator[str]:
         if missed := max(round(log.time[-1] * scenario.sim.rate) + 1 - steps, 0):
             yield f"The recorder missed {missed} steps; its first is at {log.time[0]:.3f} s."
         sensors = scenario.sensors
-        if heard.pose_topic == "odom" and any(sensors._replace(accel_noise=0.0, gyro_range=0.0)):
+        if heard.pose_topic == "odom" and not sensors._replace(gyro_range=0.0).odometry_is_exact:
             yield "No odom_truth topic: the measured odom is scored, not the true state."
     if heard.summary and heard.summary.steps and log.time[-1] < heard.summary.sim_time - 0.1:
         yield f"The data stop at {log.time[-1]:.3f} s, before the flight did."

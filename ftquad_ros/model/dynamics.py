@@ -1,12 +1,22 @@
 """The rigid body's equations of motion, and one RK4 step of them with the motors' lag."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from ftquad_ros.geometry.rotations import Quat, normalized, quat_rate, thrust_axis
 from ftquad_ros.geometry.vectors import Vec3, add_scaled, cross, dot, scale, sub, times
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench, blend, rotor_thrusts, wrench_of
+from ftquad_ros.model.vehicle import (
+    GRAVITY,
+    Four,
+    Vehicle,
+    Wrench,
+    blend,
+    rotor_thrusts,
+    with_rotor,
+    wrench_of,
+)
 
 MOST_SUBSTEPS = 200
 
@@ -59,16 +69,23 @@ def _moved(body: Body, dt: float, slope: Body) -> Body:
 
 
 @kernel
+def runge_kutta(
+    slope: Callable[..., Body], vehicle: Vehicle, body: Body, inputs: Any, wind: Vec3, dt: float
+) -> Body:
+    """One RK4 step, given the inputs at its start, middle and end."""
+    k1 = slope(vehicle, body, inputs[0], wind)
+    k2 = slope(vehicle, _moved(body, 0.5 * dt, k1), inputs[1], wind)
+    k3 = slope(vehicle, _moved(body, 0.5 * dt, k2), inputs[1], wind)
+    k4 = slope(vehicle, _moved(body, dt, k3), inputs[2], wind)
+    end = _moved(body, dt / 6.0, _moved(_moved(_moved(k1, 2.0, k2), 2.0, k3), 1.0, k4))
+    return Body(end.position, end.velocity, normalized(end.quat_wxyz), end.rate_body)
+
+
+@kernel
 def rk4(
     vehicle: Vehicle, body: Body, wrenches: tuple[Wrench, Wrench, Wrench], wind: Vec3, dt: float
 ) -> Body:
-    """One step, given the wrench at its start, middle and end."""
-    k1 = derivative(vehicle, body, wrenches[0], wind)
-    k2 = derivative(vehicle, _moved(body, 0.5 * dt, k1), wrenches[1], wind)
-    k3 = derivative(vehicle, _moved(body, 0.5 * dt, k2), wrenches[1], wind)
-    k4 = derivative(vehicle, _moved(body, dt, k3), wrenches[2], wind)
-    end = _moved(body, dt / 6.0, _moved(_moved(_moved(k1, 2.0, k2), 2.0, k3), 1.0, k4))
-    return Body(end.position, end.velocity, normalized(end.quat_wxyz), end.rate_body)
+    return runge_kutta(derivative, vehicle, body, wrenches, wind, dt)
 
 
 @kernel
@@ -78,6 +95,32 @@ def lagged(vehicle: Vehicle, now: Four, command: Four, dt: float) -> tuple[Four,
         return command, command, command
     left = math.exp(-0.5 * dt / vehicle.motor_time_constant)
     return now, blend(now, command, 1.0 - left), blend(now, command, 1.0 - left * left)
+
+
+@kernel
+def lagged_each_way(
+    vehicle: Vehicle, now: Four, command: Four, dt: float
+) -> tuple[Four, Four, Four]:
+    """The same where a motor slows with a lag of its own."""
+    start, middle, end = lagged(vehicle, now, command, dt)
+    if vehicle.motor_time_constant_down > 0.0:
+        left = math.exp(-0.5 * dt / vehicle.motor_time_constant_down)
+        for i in range(4):
+            if command[i] < now[i]:
+                start = with_rotor(start, i, now[i])
+                middle = with_rotor(middle, i, command[i] + left * (now[i] - command[i]))
+                end = with_rotor(end, i, command[i] + left * left * (now[i] - command[i]))
+    return start, middle, end
+
+
+@kernel
+def split(needed: float, dt: float) -> tuple[int, float]:
+    """The number of substeps and their length, which is NaN where too many are needed."""
+    if needed <= 1.0:
+        return 1, dt
+    if needed <= MOST_SUBSTEPS:
+        return math.ceil(needed), dt / math.ceil(needed)
+    return 1, math.nan
 
 
 @kernel
@@ -104,11 +147,7 @@ def step(
 
     The body is NaN if it moves too fast to follow.
     """
-    needed = substeps(vehicle, body, dt)
-    count, span = 1, dt
-    if not needed <= 1.0:
-        count = math.ceil(needed) if needed <= MOST_SUBSTEPS else 1
-        span = dt / count if needed <= MOST_SUBSTEPS else math.nan
+    count, span = split(substeps(vehicle, body, dt), dt)
     for _ in range(count):
         start, middle, speeds = lagged(vehicle, speeds, command, span)
         first = second = third = wrench_of(vehicle, rotor_thrusts(vehicle, speeds, effectiveness))

@@ -42,6 +42,25 @@ class Vehicle(NamedTuple):
     rotor_directions: Annotated[
         Four, Key("How each rotor turns; unset: cw, cw, ccw, ccw", "", Directions(), True)
     ] = STOPPED
+    # What real vehicles have besides; docs/field.md has the equations.
+    rotor_drag: Annotated[float, Key("k_d, across a rotor", "kg/rad", (0, 10))] = 0.0
+    rotor_inflow: Annotated[float, Key("k_z, along its axis", "kg/rad", (0, 10))] = 0.0
+    rotor_flapping: Annotated[float, Key("k_flap; above 0 is nose up", "kg m/rad", (-10, 10))] = 0.0
+    rotor_inertia: Annotated[float, Key("I_p, of a propeller and its motor", "kg m²", (0, 10))] = (
+        0.0
+    )
+    blades_feel_spin: Annotated[bool, Key("The body's spin adds to the blades' speed")] = False
+    body_drag: Annotated[Vec3, Key("c_D, in −|v| c_D v", "kg/m", (0, 1e3))] = ZERO
+    spin_drag: Annotated[Vec3, Key("K, in −|Ω| K Ω", "N m s²", (0, 1e3))] = ZERO
+    axis_drag: Annotated[Vec3, Key("K, in −|Ωᵢ| Kᵢ Ωᵢ axis by axis", "N m s²", (0, 1e3))] = ZERO
+    motor_time_constant_down: Annotated[
+        float, Key("The lag of a motor that slows; 0 is as when it speeds up", "s", (0, 10))
+    ] = 0.0
+    assumed_motor_lag: Annotated[
+        float, Key("The lag of a vehicle whose `motor_time_constant` is 0", "s", (0, 10))
+    ] = 0.0
+    command_delay: Annotated[float, Key("Until a motor hears a command", "s", (0, 1))] = 0.0
+    imu_position: Annotated[Vec3, Key("The IMU, from the centre of mass", "m", (-20, 20))] = ZERO
 
 
 class Wrench(NamedTuple):

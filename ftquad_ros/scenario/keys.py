@@ -57,9 +57,12 @@ class Sim(NamedTuple):
 FAULT_KEYS: dict[str, Key] = {
     "time": Key("When the fault starts", "s", _TIME),
     "rotors": Key("The rotors that it strikes", "", Rotors()),
-    "effectiveness": Key("What is left of them; unset: 0, or 1 if stuck", "", Number(0, 1), True),
+    "effectiveness": Key(
+        "What is left of them; unset: 0, or 1 if stuck or shaking", "", Number(0, 1), True),
     "ramp_time": Key("How long the change takes; unset: at once", "s", _TIME, True),
     "stuck": Key("The rotors keep their speed, whatever is commanded", "", Flag(), True),
+    "stopped": Key("The motors wind down; otherwise they turn on with no load", "", Flag(), True),
+    "shaking": Key("A chipped propeller: so many times its vibration", "", Number(0, 1e3), True),
 }
 # fmt: on
 

@@ -37,6 +37,7 @@ from ftquad_ros.world.model_error import ModelError
 from ftquad_ros.world.wind import Weather
 
 MAX_STEPS = 10_000_000
+_LED_LAG = 0.0125  # s
 HOVER_TIME = 20.0  # s, for a hover that nobody is there to stop
 
 
@@ -200,6 +201,7 @@ def resolve(layers: Iterable[Layer]) -> Scenario:
     values |= {name: whole.values[name] for name in KEYS}
     for name in _fault_names(whole.values):
         values |= _fault_values(whole.values, name)
+    values |= _assumed_lag(whole)
     scenario = _assemble(values)
     if conflicts := [_blame(whole, *conflict) for conflict in _conflicts(scenario)]:
         raise refuse(*conflicts)
@@ -218,13 +220,26 @@ def _own_values(values: Mapping[str, Any]) -> dict[str, Any]:
     return own
 
 
+def _assumed_lag(whole: Layer) -> dict[str, float]:
+    """For a vehicle that has no lag, with the lead that offsets it unless one was given."""
+    lag = whole.values["vehicle.assumed_motor_lag"]
+    if whole.values["vehicle.motor_time_constant"] or not lag:
+        return {}
+    lead = {"controller.motor_lead": min(max(lag / _LED_LAG, 1.0), 100.0)}
+    return {"vehicle.motor_time_constant": lag} | ({} if lead.keys() & whole.places else lead)
+
+
 def _fault_names(keys: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(key.split(".")[1] for key in keys if key.startswith("faults.")))
 
 
 def _fault_values(values: Mapping[str, Any], name: str) -> dict[str, Any]:
-    stuck = bool(values.get(f"faults.{name}.stuck"))
-    unset = {"effectiveness": float(stuck), "ramp_time": 0.0, "stuck": False}
+    whole = values.get(f"faults.{name}.stuck") or values.get(f"faults.{name}.shaking") not in (
+        None,
+        1,
+    )
+    unset = {"effectiveness": float(whole), "ramp_time": 0.0, "shaking": 1.0}
+    unset |= {"stuck": False, "stopped": False}
     given = {key: values.get(f"faults.{name}.{key}") for key in FAULT_KEYS}
     return {f"faults.{name}.{k}": unset[k] if v is None else v for k, v in given.items()}
 
@@ -255,6 +270,19 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         multiple = sim.control_rate * math.ceil(sim.rate / sim.control_rate)
         text = f"expected sim.rate to be a whole multiple of it, such as {multiple:g}"
         yield ["sim.control_rate"], text
+    for fault in scenario.faults:
+        if fault.stopped and (fault.stuck or fault.effectiveness or fault.ramp_time):
+            text = "expected a stopped motor to be neither stuck, nor effective, nor fading"
+            yield [f"faults.{fault.name}.stopped"], text
+    if 0 < scenario.sensors.odometry_rate < 0.1:
+        yield ["sensors.odometry_rate"], "expected 0, or at least 0.1"
+    if not scenario.sensors.odometry:
+        if scenario.values["controller.state_source"] == "odometry":
+            keys = ["controller.state_source", "sensors.odometry"]
+            yield keys, "expected controller.state_source to be estimated, with no odometry"
+        if not scenario.sensors.satellite_rate:
+            keys = ["sensors.satellite_rate", "sensors.odometry"]
+            yield keys, "expected odometry or a satellite fix, to know where the vehicle is"
     if not sim.lockstep and sim.real_time_factor == 0:
         keys = ["sim.lockstep", "sim.real_time_factor"]
         yield keys, "expected a real_time_factor above 0, since without lockstep it sets the pace"

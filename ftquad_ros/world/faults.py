@@ -20,6 +20,8 @@ class Fault(NamedTuple):
     effectiveness: float
     ramp_time: float = 0.0
     stuck: bool = False
+    stopped: bool = False
+    shaking: float = 1.0
 
 
 class Health(NamedTuple):
@@ -28,15 +30,16 @@ class Health(NamedTuple):
 
 
 # In order of time, a row for each rotor of each fault:
-# time, rotor index, effectiveness before, effectiveness after, ramp time, stuck.
+# time, rotor index, effectiveness before, effectiveness after, ramp time, stuck, and these two.
 Schedule = NDArray[np.float64]
+STOPPED_MOTOR, SHAKING = 6, 7
 
 
 def schedule_of(faults: Iterable[Fault]) -> Schedule:
-    rows = np.empty((0, 6))
+    rows = np.empty((0, 8))
     for fault in sorted(faults, key=lambda fault: fault.time):
         before = health_at(rows, fault.time).effectiveness
-        after = (fault.effectiveness, fault.ramp_time, float(fault.stuck))
+        after = (fault.effectiveness, fault.ramp_time, fault.stuck, fault.stopped, fault.shaking)
         added = [(fault.time, rotor - 1, before[rotor - 1], *after) for rotor in fault.rotors]
         rows = np.vstack([rows, added])
     return rows
@@ -56,6 +59,15 @@ def health_at(schedule: Schedule, time: float) -> Health:
         effectiveness = with_rotor(effectiveness, index, value)
         stuck = with_rotor(stuck, index, float(schedule[row, 5]))
     return Health(effectiveness, stuck)
+
+
+@kernel
+def condition_at(schedule: Schedule, time: float, column: int, values: Four) -> Four:
+    """`values`, as the faults so far have changed them to that column's."""
+    for row in range(schedule.shape[0]):
+        if time - schedule[row, 0] >= -_SLACK:
+            values = with_rotor(values, int(schedule[row, 1]), float(schedule[row, column]))
+    return values
 
 
 @kernel

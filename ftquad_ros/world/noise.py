@@ -32,6 +32,13 @@ class Stream:
 
 
 @kernel
+def normal(draws: Draws) -> float:
+    at = int(draws[0])
+    draws[0] = at + 1.0
+    return float(draws[at])
+
+
+@kernel
 def normal3(draws: Draws) -> Vec3:
     at = int(draws[0])
     draws[0] = at + 3.0

@@ -27,12 +27,11 @@ def _noisy(value: Vec3, deviation: float, draws: Draws) -> Vec3:
 
 
 @kernel
-def read_imu(sensors: Sensors, body: Body, specific_force: Vec3, draws: Draws) -> Imu:
-    gyro = _noisy(body.rate_body, sensors.gyro_noise, draws)
+def read_imu(sensors: Sensors, gyro: Vec3, accel: Vec3, draws: Draws) -> Imu:
+    gyro = _noisy(gyro, sensors.gyro_noise, draws)
     most = sensors.gyro_range
     if most > 0.0:
         gyro = Vec3(clip(gyro.x, -most, most), clip(gyro.y, -most, most), clip(gyro.z, -most, most))
-    accel = to_body(to_rotation(body.quat_wxyz), specific_force)
     return Imu(gyro, _noisy(accel, sensors.accel_noise, draws))
 
 
@@ -47,8 +46,8 @@ def read_odometry(sensors: Sensors, body: Body, gyro: Vec3, draws: Draws) -> Odo
 
 
 @kernel
-def delayed(history: Array, step: int, fresh: Odometry) -> Odometry:
-    """The odometry of `len(history) - 1` steps ago, from a ring of 13-column rows."""
+def delayed(history: Array, step: int, taken: int, fresh: Odometry) -> Odometry:
+    """The odometry of the step `taken`, from a ring of 13-column rows."""
     size = history.shape[0]
     if size == 1:
         return fresh
@@ -56,7 +55,7 @@ def delayed(history: Array, step: int, fresh: Odometry) -> Odometry:
     write_row(
         history, step % size, (p.x, p.y, p.z, q.w, q.x, q.y, q.z, v.x, v.y, v.z, w.x, w.y, w.z)
     )
-    row = max(step + 1 - size, 0) % size
+    row = taken % size
     axis = read_vec3(history, row, 4)
     quat = Quat(float(history[row, 3]), axis.x, axis.y, axis.z)
     return Odometry(

@@ -10,7 +10,7 @@ WRITES = ("state",)
 
 def spares(briefing: Briefing) -> list[str]:
     """Odometry that is not late has the gyro's reading in it."""
-    return [] if briefing.sensors.latency else ["imu"]
+    return [] if briefing.sensors.latency or briefing.sensors.odometry_rate else ["imu"]
 
 
 @kernel

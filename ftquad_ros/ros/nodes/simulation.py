@@ -26,7 +26,9 @@ class Simulation:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._setup = Setup(scenario, _STAGES, endless_hover=True)
-        self._pipeline = pipeline = pipeline_of(_STAGES, self._setup.signals, compile=False)
+        self._pipeline = pipeline = pipeline_of(
+            self._setup.stages, self._setup.signals, compile=False
+        )
         self._sense, self._guide = pipeline.part(0, 1), pipeline.part(1, -1)
         self._advance, self.get = pipeline.part(-1), pipeline.get
 

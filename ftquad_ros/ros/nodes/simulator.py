@@ -77,8 +77,7 @@ class Simulator(SuiteNode):
             from ftquad_ros.ros.nodes.recorder import Recorder
 
             self.recorder = closing.enter_context(Recorder(self, self.options.record))
-        sensors = self.scenario.sensors
-        imperfect = any(sensors._replace(accel_noise=0.0))
+        imperfect = not self.scenario.sensors.odometry_is_exact
         self.telemetry = Telemetry(self, imperfect, self.recorder)
         serve_faults(self, "simulator/apply_fault", self._inject)
         self.create_service(Trigger, "simulator/reset", self._on_reset)
