@@ -24,6 +24,11 @@ class MachineryError(RuntimeError):
     status = Status.MACHINERY
 
 
+def missing_package(purpose: str, package: str) -> MachineryError:
+    """For an optional package. A bare `pip install` can break a ROS workspace's numpy."""
+    return MachineryError(f"{purpose} needs {package}: docs/install.md says how to install it")
+
+
 def printable(text: object) -> str:
     """`text` with control characters spelt out, so that a file cannot drive a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ftquad_ros.errors import InputError, MachineryError, printable
+from ftquad_ros.errors import InputError, MachineryError, missing_package, printable
 from ftquad_ros.flight.store import check_format
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.logs.bag_flight import Heard, recording_of
@@ -41,7 +41,7 @@ def _read(path: Path, remapping: Mapping[str, str]) -> dict[str, Heard]:
         from rosbags.rosbag2 import Reader
         from rosbags.typesys import Stores, get_typestore
     except ImportError:
-        raise MachineryError("reading a bag needs rosbags: pip install rosbags") from None
+        raise missing_package("reading a bag", "rosbags") from None
 
     # These types are the same in every ROS 2, and Humble's bags do not carry their definitions.
     types = get_typestore(Stores.ROS2_HUMBLE)
@@ -64,7 +64,7 @@ def _read(path: Path, remapping: Mapping[str, str]) -> dict[str, Heard]:
             if each.topic in wanted and each.msgtype == found[each.topic]
         ]
         for connection, _, data in reader.messages(connections) if connections else ():
-            message = _message(types, data, connection.msgtype)
+            message = decoded(types, data, connection.msgtype)
             for heard, topic in wanted[connection.topic]:
                 _hear(heard, topic, message, path)
     flown = {space: heard for space, heard in sorted(spaces.items()) if heard.pose_topic}
@@ -81,7 +81,7 @@ def _read(path: Path, remapping: Mapping[str, str]) -> dict[str, Heard]:
     return flown
 
 
-def _message(types: Any, data: bytes, kind: str) -> Any:
+def decoded(types: Any, data: bytes, kind: str) -> Any:
     from rosbags.serde import SerdeError
 
     # Fast DDS may add four spare bytes for each empty array, and rosbags refuses those.

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from ftquad_ros import __version__
-from ftquad_ros.errors import InputError, MachineryError, printable
+from ftquad_ros.errors import InputError, missing_package, printable
 from ftquad_ros.flight.folders import check_writable
 from ftquad_ros.report import style
 
@@ -41,7 +41,7 @@ def plotly_script() -> str:
     try:
         from plotly.offline import get_plotlyjs
     except ImportError:  # rosdep has no key for it
-        raise MachineryError("a flight's page needs plotly: pip install plotly") from None
+        raise missing_package("a flight's page", "plotly") from None
     return str(get_plotlyjs())
 
 

@@ -35,7 +35,7 @@ def test_without_plotly_a_flight_is_still_stored(tmp_path):
     command = [sys.executable, "-c", program, "fly", "hover", *SHORT, "--out", tmp_path]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0
-    assert "pip install plotly" in result.stderr
+    assert "needs plotly: docs/install.md" in result.stderr
     assert {file.name for file in tmp_path.iterdir()} == {
         "log.csv",
         "scenario.yaml",

@@ -175,7 +175,7 @@ def test_a_bag_with_no_flight_or_a_later_format_is_refused(tmp_path):
 
 def test_a_missing_rosbags_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "rosbags.rosbag2", None)
-    with pytest.raises(MachineryError, match="pip install rosbags"):
+    with pytest.raises(MachineryError, match=r"needs rosbags: docs/install\.md"):
         read_bag(tmp_path, "bag")
 
 

@@ -11,11 +11,25 @@ RPM = math.pi / 30.0
 DEGREE = math.pi / 180.0
 STANDARD_GRAVITY = 9.80665
 FROM_Z_DOWN = np.array([1.0, -1.0, -1.0])  # half a turn about x, from x ahead, y right, z down
+# Units as headings spell them, and each one's worth in rad/s.
+TURNING = {"rad/s": 1.0, "rad/sec": 1.0, "1/s": 1.0, "deg/s": DEGREE, "°/s": DEGREE, "dps": DEGREE}
+SPEEDS = {**TURNING, "rpm": RPM, "hz": 60.0 * RPM}
+PULSES = ("us", "µs", "μs", "pwm")
 
 
 def throttle_of(pulses: Array) -> Array:
     """From the width of an ESC's pulse in µs: 1000 stops the motor, and 2000 is full throttle."""
     return np.maximum((pulses - 1000.0) / 1000.0, 0.0)
+
+
+def scaled(commands: Array, unit: str, full_speed: float) -> bool:
+    """Turns commands that are throttle into rad/s, in place, and says whether they were."""
+    if unit in PULSES:
+        commands[:] = throttle_of(commands)
+    elif unit != "%" and (unit in SPEEDS or (commands > 1.5).any() or not (commands > 0).any()):
+        return False
+    commands *= full_speed
+    return True
 
 
 def throttle_note(full_speed: float) -> str:

@@ -32,6 +32,7 @@ class FlightLog:
     accel: Array
     rotor_speeds: Array | None = None
     motor_commands: Array | None = None
+    motor_rate: float = 0.0  # Hz, at which `speeds` were logged
     # The commands were logged as throttle, so they are rad/s only by `Options.full_speed`.
     from_throttle: bool = False
     layout: str | None = None  # `x` or `plus`, where the log says; its rotors are in that order
@@ -39,6 +40,8 @@ class FlightLog:
     spins: Four | None = None  # 1 for anticlockwise from above, and −1 for clockwise
     motor_names: tuple[str, ...] = ()  # what the log's own system calls rotors 1 to 4
     scenario: Scenario | None = None  # of a flight that we simulated
+    never_flew: bool = False  # by the autopilot's own word
+    damaged: bool = False  # a part could not be read, and not merely the end
     notes: tuple[str, ...] = ()  # what was assumed, and what was left out
     advice: str = ""  # what to record next time, in this system's own words
 

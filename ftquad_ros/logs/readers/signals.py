@@ -15,6 +15,7 @@ _HOLD_PERIODS, _HOLD_LEAST = 3.0, 0.05  # how long a reading stands for the next
 _ABSURD = 1e6  # beyond any rate, force or speed of a rotor, in SI units
 _LATEST = 1e10  # s, beyond any date
 _GAP = 0.1  # s
+_USEFUL_RATE = 40.0  # Hz, below which a speed is older than a motor's lag
 
 
 class Signal(NamedTuple):
@@ -53,6 +54,13 @@ def assemble(
     forces = held(accel, time) if accel else np.full((len(time), 3), np.nan)
     measured = _of_rotors("rotor speeds", speeds, time, said)
     commanded = _of_rotors("motor commands", commands, time, said)
+    slow, fast = _rate(speeds), _rate(commands)
+    if measured is not None and commanded is not None and slow < min(_USEFUL_RATE, fast / 2):
+        said.append(f"The rotor speeds are left out: at {slow:.0f} Hz they trail the commands.")
+        measured = None
+    if facts.get("damaged"):
+        said.append("The file is damaged, and a part of it could not be read or trusted.")
+    facts["motor_rate"] = fast if measured is None else slow
     rates = gyro.values[kept]
     return FlightLog(format, time, rates, forces, measured, commanded, notes=tuple(said), **facts)
 
@@ -87,6 +95,13 @@ def _of_rotors(name: str, signal: Signal | None, time: Array, said: list[str]) -
     if (share := np.isnan(rows).any(axis=1).mean()) > 0.01:
         said.append(f"The {name} are missing for {share:.0%} of the log.")
     return rows
+
+
+def _rate(signal: Signal | None) -> float:
+    """Of the first rotor's readings, in Hz."""
+    if signal is None or len(kept := _rising(signal.time, _sound(signal.values[:, 0]))) < 2:
+        return 0.0
+    return float(1.0 / np.median(np.diff(signal.time[kept])))
 
 
 def _sound(values: Array) -> NDArray[np.bool_]:

@@ -9,9 +9,8 @@ import numpy as np
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.log import COLUMNS_OF
 from ftquad_ros.flight.store import check_format
-from ftquad_ros.geometry.arrays import Array
 from ftquad_ros.logs.readers import conventions
-from ftquad_ros.logs.readers.conventions import DEGREE, RPM, STANDARD_GRAVITY
+from ftquad_ros.logs.readers.conventions import PULSES, SPEEDS, STANDARD_GRAVITY, TURNING
 from ftquad_ros.logs.readers.flight_log import FlightLog, Options
 from ftquad_ros.logs.readers.signals import Signal, assemble, restart_of
 from ftquad_ros.scenario.document import read_text
@@ -21,15 +20,12 @@ from ftquad_ros.tables.table import Table
 _MAX_BYTES = 1 << 34
 _EXPECTED = "time, gyro_x…z, accel_x…z, and rotor_speeds_1…4 or motor_commands_1…4"
 _ADVICE = "Give the columns rotor_speeds_1…4 or motor_commands_1…4, at the gyro's rate."
-_TURNING = {"rad/s": 1.0, "rad/sec": 1.0, "1/s": 1.0, "deg/s": DEGREE, "°/s": DEGREE, "dps": DEGREE}
-_SPEEDS = {**_TURNING, "rpm": RPM, "hz": 60.0 * RPM}
-_PULSES = ("us", "µs", "μs", "pwm")
 _UNITS = {
-    "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3, **dict.fromkeys(_PULSES[:3], 1e-6), "ns": 1e-9},
-    "gyro": _TURNING,
+    "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3, **dict.fromkeys(PULSES[:3], 1e-6), "ns": 1e-9},
+    "gyro": TURNING,
     "accel": {**dict.fromkeys(("m/s²", "m/s^2", "m/s2", "m/s/s"), 1.0), "g": STANDARD_GRAVITY},
-    "rotor_speeds": _SPEEDS,
-    "motor_commands": {**_SPEEDS, "%": 0.01, **dict.fromkeys(_PULSES, 1.0)},
+    "rotor_speeds": SPEEDS,
+    "motor_commands": {**SPEEDS, "%": 0.01, **dict.fromkeys(PULSES, 1.0)},
 }
 
 
@@ -59,7 +55,7 @@ def read_csv(path: Path, options: Options, ours: bool = False) -> FlightLog:
         conventions.upright(signals["gyro"], signals.get("accel"), notes)
         if "motor_commands" in parts:
             unit = table.units[places["motor_commands"][0]]
-            if throttle := _scaled(parts["motor_commands"], unit, options.full_speed):
+            if throttle := conventions.scaled(parts["motor_commands"], unit, options.full_speed):
                 notes.append(conventions.throttle_note(options.full_speed))
     others = (signals.get(name) for name in ("accel", "rotor_speeds", "motor_commands"))
     accel, speeds, commands = others
@@ -106,13 +102,3 @@ def _factor(table: Table, name: str, column: int) -> float:
         text = f"{table.names[column]} is in {unit}, expected one of {known}"
         raise table.error(text, table.header_line)
     return _UNITS[name][unit]
-
-
-def _scaled(commands: Array, unit: str, full_speed: float) -> bool:
-    """Turns throttle into rad/s, in place, and says whether it was throttle."""
-    if unit in _PULSES:
-        commands[:] = conventions.throttle_of(commands)
-    elif unit != "%" and (unit in _SPEEDS or (commands > 1.5).any() or not (commands > 0).any()):
-        return False
-    commands *= full_speed
-    return True

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ftquad_ros.autopilot.assembly import stages_of
 from ftquad_ros.autopilot.controllers.registry import Source
-from ftquad_ros.errors import InputError, MachineryError, printable
+from ftquad_ros.errors import InputError, MachineryError, missing_package, printable
 from ftquad_ros.flight.folders import check_new_folder
 from ftquad_ros.jit import can_compile
 from ftquad_ros.ros.lockstep.protocol import THE_TRUTH
@@ -100,7 +100,7 @@ def _recording(folder: str, namespace: str) -> tuple[list[str], list[Process]]:
     if importlib.util.find_spec("rosbags"):
         return ["--record", str(path)], []
     if not shutil.which("ros2"):
-        raise MachineryError("recording needs `ros2 bag` or rosbags: pip install rosbags")
+        raise missing_package("recording without `ros2 bag`", "rosbags")
     topics = f"^({namespace.rstrip('/')}/.*|/tf|/diagnostics)$"
     command = ("ros2", "bag", "record")
     recorder = Process("recorder", ["--output", str(path), "--regex", topics], True, command)
