@@ -44,7 +44,7 @@ class MyController(Node):
             return  # the other half of this step is on its way
         rotation = Rotation.from_quat(array(odom.pose.pose.orientation, "xyzw")).as_matrix()
         error = array(odom.pose.pose.position) - array(reference.pose.pose.position)
-        # The twist of odom is in the body frame. The reference is not rotated.
+        # The twist of odom is in the body frame. That of reference is in the world frame.
         drift = rotation @ array(odom.twist.twist.linear) - array(reference.twist.twist.linear)
         speeds = self.law.speeds(
             error, drift, rotation, array(odom.twist.twist.angular), self.health

@@ -53,7 +53,7 @@ class Briefing:
     _read: dict[type, Any] = field(default_factory=dict, repr=False, init=False)
 
     def reference(self, time: float) -> Reference:
-        """The planned path at any time: position, velocity, acceleration and jerk."""
+        """The planned path at any time: position, its three derivatives, yaw and its rate."""
         return planned(self.trajectory, time)
 
     def read(self, settings: type[T], prefix: str = "") -> T:

@@ -41,6 +41,8 @@ class Observation:
     reference_jerk: Array
     announced_effectiveness: Array
     believed_effectiveness: Array = field(default_factory=lambda: np.ones(4))
+    reference_yaw: float = 0.0
+    reference_yaw_rate: float = 0.0
 
 
 def observation_of(
@@ -55,8 +57,9 @@ def observation_of(
 ) -> Observation:
     position, velocity, quat, _ = state
     pose = (position, velocity, quat, np.transpose(to_rotation(quat)), fix_rate_body)
-    parts = (*pose, *imu, rotor_speeds, *reference, announced, believed)
-    return Observation(time, *map(np.array, parts))
+    parts = (*pose, *imu, rotor_speeds, *reference[:4], announced, believed)
+    fields: list[Any] = [time, *map(np.array, parts), reference.yaw, reference.yaw_rate]
+    return Observation(*fields)
 
 
 def checked_speeds(answer: Any, time: float) -> Four:

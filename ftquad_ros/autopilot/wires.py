@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ftquad_ros.autopilot.briefing import Briefing
-from ftquad_ros.geometry.rotations import IDENTITY
+from ftquad_ros.geometry.rotations import level_at
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.readings import Altitude, Fix, Heading, Imu, SatelliteFix, Sensors
@@ -77,7 +77,7 @@ def first_wires(briefing: Briefing) -> Wires:
         rate=briefing.rate,
         time=0.0,
         imu=Imu(ZERO, ZERO),
-        fix=Fix(-math.inf, reference.position, ZERO, IDENTITY),
+        fix=Fix(-math.inf, reference.position, ZERO, level_at(reference.yaw)),
         fix_rate_body=ZERO,
         measured_speeds=NOT_MEASURED,
         announced=HEALTHY,
@@ -85,7 +85,7 @@ def first_wires(briefing: Briefing) -> Wires:
         barometer=Altitude(-math.inf, 0.0),
         compass=Heading(-math.inf, ZERO),
         rotor_speeds=speeds,
-        state=Body(reference.position, ZERO, IDENTITY, ZERO),
+        state=Body(reference.position, ZERO, level_at(reference.yaw), ZERO),
         reference=reference,
         command=speeds,
         **FRESH._asdict(),

@@ -13,7 +13,7 @@ from ftquad_ros.flight.log import COLUMNS
 from ftquad_ros.flight.referee import FLYING, Rules, first_standing
 from ftquad_ros.flight.stages import IN_FIELD, LOG, Truth
 from ftquad_ros.flight.summary import Summary, summarize
-from ftquad_ros.geometry.rotations import Quat, normalized
+from ftquad_ros.geometry.rotations import Quat, level_at, normalized
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.vehicle import hover_speed, within_limits
@@ -74,7 +74,8 @@ def summary_in(pipeline: Pipeline, wall_time: float, lane: int = 0) -> Summary:
 def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:
     """The truth, and its state at time 0: by default a steady hover on the reference."""
     sim, initial = scenario.sim, scenario.initial
-    start = planned(scenario.trajectory, 0.0).position
+    reference = planned(scenario.trajectory, 0.0)
+    start, level = reference.position, level_at(reference.yaw)
     # Two streams, so that turning a sensor's noise on does not change the gusts.
     gusts = Stream((sim.seed, 0), 3 if scenario.world.turbulence else 0)
     noise = Stream((sim.seed, 1), draws_of(scenario.sensors))
@@ -92,7 +93,7 @@ def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:
         gust_draws=gusts.draws,
         sensor_draws=noise.draws,
     )
-    x, y, z, w = initial.orientation or (0.0, 0.0, 0.0, 1.0)
+    x, y, z, w = initial.orientation or (*level[1:], level.w)
     body = Body(
         Vec3(*(initial.position or (start.x, start.y, max(start.z, 0.0)))),
         Vec3(*(initial.velocity or ZERO)),

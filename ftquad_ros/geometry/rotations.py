@@ -142,3 +142,7 @@ def tilt_to(b: Vec3) -> Quat:
         return Quat(0.0, 1.0, 0.0, 0.0)
     # 1 + b.z, in the form that does not cancel near the pole.
     return normalized(Quat(sideways / (1.0 - b.z), -b.y, b.x, 0.0))
+
+
+def level_at(yaw: float) -> Quat:
+    return Quat(math.cos(0.5 * yaw), 0.0, 0.0, math.sin(0.5 * yaw))

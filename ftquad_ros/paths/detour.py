@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add_scaled, norm, scale, sub
 from ftquad_ros.jit import kernel
-from ftquad_ros.paths.trajectory import Reference, Trajectory, along, planned, run_up, straight
+from ftquad_ros.paths.trajectory import (
+    Reference,
+    Trajectory,
+    along,
+    planned,
+    run_up,
+    straight,
+    turned,
+)
 
 BRAKING = 2.0  # m/s² at most, which a vehicle on two rotors can follow
 RAMP_TIME = 2.0  # s
@@ -21,9 +29,10 @@ class Detour(NamedTuple):
     target: Vec3
     arrival_time: float
     landing: bool
+    yaw: float = 0.0
 
 
-NO_DETOUR = Detour(math.inf, ZERO, ZERO, ZERO, ZERO, 0.0, False)
+NO_DETOUR = Detour(math.inf, ZERO, ZERO, ZERO, ZERO, 0.0, False, 0.0)
 
 
 @kernel
@@ -50,6 +59,8 @@ def _braking(position: Vec3, v: Vec3, a: Vec3, span: float, u: float) -> Referen
         _mix(v, 1.0 + u * u * (2.0 * u - 3.0), a, span * u * (1.0 - u) * (1.0 - u)),
         _mix(v, 6.0 * u * (u - 1.0) / span, a, (1.0 - u) * (1.0 - 3.0 * u)),
         _mix(v, (12.0 * u - 6.0) / (span * span), a, (6.0 * u - 4.0) / span),
+        0.0,
+        0.0,
     )
 
 
@@ -64,7 +75,9 @@ def _detour(now: Reference, time: float, target: Vec3, speed: float, landing: bo
     distance = norm(sub(target, _stopping_place(now.position, now.velocity, now.acceleration)))
     leg = distance / speed + RAMP_TIME if distance > 0.0 else 0.0
     arrival = time + _braking_time(now.velocity, now.acceleration) + leg
-    return Detour(time, now.position, now.velocity, now.acceleration, target, arrival, landing)
+    return Detour(
+        time, now.position, now.velocity, now.acceleration, target, arrival, landing, now.yaw
+    )
 
 
 def go_to(now: Reference, time: float, goal: Vec3, speed: float) -> Detour:
@@ -84,9 +97,15 @@ def stop(now: Reference, time: float, speed: float, landing: bool) -> Detour:
 
 @kernel
 def reference_at(path: Trajectory, detour: Detour, time: float) -> Reference:
+    """On a detour, the heading stays where it was."""
     if time < detour.start_time:
         return planned(path, time)
-    _, position, velocity, acceleration, target, arrival, landing = detour
+    return turned(_off_the_path(path, detour, time), detour.yaw, 0.0)
+
+
+@kernel
+def _off_the_path(path: Trajectory, detour: Detour, time: float) -> Reference:
+    _, position, velocity, acceleration, target, arrival, landing, _ = detour
     elapsed, span = time - detour.start_time, _braking_time(velocity, acceleration)
     if elapsed < span:
         return _braking(position, velocity, acceleration, span, elapsed / span)

@@ -2,15 +2,14 @@
 
 import math
 from enum import IntEnum
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ftquad_ros.geometry.arrays import Array, read_vec3
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add, add_scaled, norm, scale, sub
 from ftquad_ros.jit import big_kernel, kernel
-from ftquad_ros.settings.declaration import Key
-from ftquad_ros.settings.kinds import Number, Points
+from ftquad_ros.paths.pieces import NO_PIECES, Motion, motion_at, piece_at
 
 PLACE = (-1e5, 1e5)  # m
 ON_GROUND = 0.005  # m; a path this low asks for a touchdown
@@ -21,21 +20,25 @@ class Shape(IntEnum):
     HOVER = 1
     FIGURE_EIGHT = 2
     WAYPOINTS = 3
+    FILE = 4
 
 
 class Trajectory(NamedTuple):
-    type: Annotated[Shape, Key("The planned path; `figure_eight` is the oval with sin 2θ in y")]
-    center: Annotated[Vec3, Key("The middle of a lap, or the place of a hover", "m", PLACE)]
-    radii: Annotated[Vec3, Key("A lap's reach along each axis", "m", (-1e4, 1e4))]
-    start_time: Annotated[float, Key("The hover before the path starts", "s", (0, 1e6))]
-    lap_time: Annotated[float, Key("One lap at full speed", "s", (0.1, 1e6))]
-    ramp_time: Annotated[float, Key("From rest to full speed, and back", "s", (0.01, 1e4))]
-    laps: Annotated[int, Key("How many laps", "", (1, 1e6))]
-    waypoints: Annotated[
-        Array,
-        Key("Places to stop at in turn; the first is the start", "m", Points(Number(*PLACE)), True),
-    ]
-    speed: Annotated[float, Key("The top speed to a waypoint, goal or landing", "m/s", (0.01, 100))]
+    """Up to `speed`, these are the keys of `planning.Settings`. Pieces count from `start_time`."""
+
+    type: Shape
+    center: Vec3
+    radii: Vec3
+    start_time: float
+    lap_time: float
+    ramp_time: float
+    laps: int
+    waypoints: Array
+    speed: float
+    yaw: float = 0.0
+    facing: bool = False  # the heading is a lap's tangent
+    pieces: Array = NO_PIECES  # of x, y and z, for a file or smooth waypoints
+    turns: Array = NO_PIECES  # of the heading
 
 
 class Reference(NamedTuple):
@@ -43,10 +46,31 @@ class Reference(NamedTuple):
     velocity: Vec3
     acceleration: Vec3
     jerk: Vec3
+    yaw: float = 0.0  # about the world's z, from its x
+    yaw_rate: float = 0.0
 
 
-# A scalar and its first three derivatives.
-Motion = tuple[float, float, float, float]
+@kernel
+def resting(place: Vec3) -> Reference:
+    return Reference(place, ZERO, ZERO, ZERO, 0.0, 0.0)
+
+
+@kernel
+def turned(reference: Reference, yaw: float, yaw_rate: float) -> Reference:
+    position, velocity, acceleration, jerk, _, _ = reference
+    return Reference(position, velocity, acceleration, jerk, yaw, yaw_rate)
+
+
+@kernel
+def _of_axes(origin: Vec3, x: Motion, y: Motion, z: Motion) -> Reference:
+    return Reference(
+        add(origin, Vec3(x[0], y[0], z[0])),
+        Vec3(x[1], y[1], z[1]),
+        Vec3(x[2], y[2], z[2]),
+        Vec3(x[3], y[3], z[3]),
+        0.0,
+        0.0,
+    )
 
 
 @kernel
@@ -84,6 +108,8 @@ def along(start: Vec3, direction: Vec3, motion: Motion) -> Reference:
         scale(motion[1], direction),
         scale(motion[2], direction),
         scale(motion[3], direction),
+        0.0,
+        0.0,
     )
 
 
@@ -92,7 +118,7 @@ def straight(start: Vec3, end: Vec3, speed: float, ramp: float, time: float) -> 
     """A straight leg from rest to rest, never faster than `speed`."""
     cruise = norm(sub(end, start)) / speed
     if cruise < 1e-9:
-        return Reference(end, ZERO, ZERO, ZERO)
+        return resting(end)
     return along(start, sub(end, start), progress(time, cruise, ramp, 1.0 / cruise))
 
 
@@ -119,12 +145,16 @@ def _lap(path: Trajectory, time: float) -> Reference:
     if path.type == Shape.FIGURE_EIGHT:
         twice = (2.0 * theta[0], 2.0 * theta[1], 2.0 * theta[2], 2.0 * theta[3])
         y = _sine(path.radii.y, 2.0 * sine * cosine, cosine * cosine - sine * sine, twice)
-    return Reference(
-        add(path.center, Vec3(x[0], y[0], z[0])),
-        Vec3(x[1], y[1], z[1]),
-        Vec3(x[2], y[2], z[2]),
-        Vec3(x[3], y[3], z[3]),
-    )
+    reference = _of_axes(path.center, x, y, z)
+    if not path.facing:
+        return turned(reference, path.yaw, 0.0)
+    # By θ and not by time, so that there is a tangent at rest too.
+    dx, ddx = -path.radii.x * sine, -path.radii.x * cosine
+    dy, ddy = path.radii.y * cosine, -path.radii.y * sine
+    if path.type == Shape.FIGURE_EIGHT:
+        dy, ddy = 2.0 * path.radii.y * (cosine * cosine - sine * sine), 8.0 * ddy * cosine
+    curl = (dx * ddy - dy * ddx) / max(dx * dx + dy * dy, 1e-18)
+    return turned(reference, math.atan2(dy, dx), curl * theta[1])
 
 
 @kernel
@@ -137,22 +167,39 @@ def _tour(path: Trajectory, time: float) -> Reference:
         if time < duration:
             return straight(start, end, path.speed, path.ramp_time, time)
         start, time = end, time - duration
-    return Reference(start, ZERO, ZERO, ZERO)
+    return resting(start)
+
+
+@big_kernel
+def _fitted(pieces: Array, time: float) -> Reference:
+    row = piece_at(pieces, time)
+    x, y = motion_at(pieces, row, 0, time), motion_at(pieces, row, 1, time)
+    return _of_axes(ZERO, x, y, motion_at(pieces, row, 2, time))
+
+
+@big_kernel
+def _heading(turns: Array, time: float) -> Motion:
+    return motion_at(turns, piece_at(turns, time), 0, time)
 
 
 @kernel
 def planned(path: Trajectory, time: float) -> Reference:
     if path.type == Shape.HOVER:
-        return Reference(path.center, ZERO, ZERO, ZERO)
-    if path.type == Shape.WAYPOINTS:
-        return _tour(path, time - path.start_time)
-    return _lap(path, time - path.start_time)
+        return turned(resting(path.center), path.yaw, 0.0)
+    elapsed = time - path.start_time
+    if path.type == Shape.OVAL or path.type == Shape.FIGURE_EIGHT:
+        return _lap(path, elapsed)
+    reference = _fitted(path.pieces, elapsed) if path.pieces.shape[0] else _tour(path, elapsed)
+    heading = _heading(path.turns, elapsed) if path.turns.shape[0] else (path.yaw, 0.0, 0.0, 0.0)
+    return turned(reference, heading[0], heading[1])
 
 
 def end_time(path: Trajectory) -> float:
     """When the path comes to rest. A hover never ends."""
     if path.type == Shape.HOVER:
         return math.inf
+    if len(path.pieces):
+        return path.start_time + float(path.pieces[-1, 0] + path.pieces[-1, 1])
     if path.type == Shape.WAYPOINTS:
         legs = np.linalg.norm(np.diff(path.waypoints, axis=0), axis=1)
         return path.start_time + float(np.sum(legs / path.speed + path.ramp_time))

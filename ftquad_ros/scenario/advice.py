@@ -8,6 +8,7 @@ from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.model.hover import hover_spin, why_no_hover
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, opposite_of
 from ftquad_ros.paths.trajectory import Shape
+from ftquad_ros.scenario.path_advice import path_warnings
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.world.faults import health_at, schedule_of
 from ftquad_ros.world.model_error import with_error
@@ -23,7 +24,7 @@ def warnings_of(scenario: Scenario) -> list[str]:
         _drag,
         _idle,
         _controllers_own,
-        _underground,
+        path_warnings,
         _noise,
     )
     return list(dict.fromkeys(text for check in checks for text in check(scenario)))
@@ -101,18 +102,6 @@ def _idle(scenario: Scenario) -> Iterator[str]:
 def _controllers_own(scenario: Scenario) -> Iterator[str]:
     if controller := registry.find(scenario.controller.type):
         yield from controller.advice(scenario.briefing)
-
-
-def _underground(scenario: Scenario) -> Iterator[str]:
-    path = scenario.trajectory
-    lowest = path.center.z - (0.0 if path.type == Shape.HOVER else abs(path.radii.z))
-    if path.type == Shape.WAYPOINTS:
-        lowest = float(path.waypoints[:, 2].min())
-    elif len(path.waypoints):
-        yield "trajectory.waypoints is not used, since trajectory.type is not waypoints"
-    # The vehicle stops at each waypoint, so one on the ground is a takeoff or a landing.
-    if lowest < 0.0 or (lowest == 0.0 and path.type != Shape.WAYPOINTS):
-        yield f"the reference goes down to z = {lowest:g} m, on or below the ground"
 
 
 def _noise(scenario: Scenario) -> Iterator[str]:

@@ -15,7 +15,7 @@ from ruamel.yaml.error import YAMLError
 from ftquad_ros.errors import InputError, printable
 from ftquad_ros.tables.cells import encoding_of
 
-MAX_BYTES = 256 * 1024
+MAX_BYTES = 1280 * 1024  # a stored path takes up to 890 KiB
 MAX_DEPTH = 20
 MAX_VALUES = 50_000  # with every alias written out
 

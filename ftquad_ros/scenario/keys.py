@@ -8,7 +8,8 @@ from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.errors import printable
 from ftquad_ros.model.readings import Sensors
 from ftquad_ros.model.vehicle import Vehicle
-from ftquad_ros.paths.trajectory import PLACE, Trajectory
+from ftquad_ros.paths import planning
+from ftquad_ros.paths.trajectory import PLACE
 from ftquad_ros.settings.declaration import Key, keys_of, section_of
 from ftquad_ros.settings.kinds import (
     Flag,
@@ -34,7 +35,7 @@ class Initial(NamedTuple):
         "In the world frame; unset: on the reference", "m", Numbers(Number(*PLACE)), True)]
     velocity: Annotated[_Given, Key("In the world frame; unset: at rest", "m/s", _RATES, True)]
     orientation: Annotated[_Given, Key(
-        "Body to world, as x, y, z, w; unset: level", "", Orientation(), True)]
+        "Body to world, as x, y, z, w; unset: level, at the path's yaw", "", Orientation(), True)]
     angular_velocity: Annotated[_Given, Key("In the body frame", "rad/s", _RATES, True)]
 
 
@@ -89,7 +90,7 @@ class ControllerName:
 
 # The sections of a Scenario, but for `controller` and `faults`.
 PARTS: dict[str, type] = {
-    "trajectory": Trajectory,
+    "trajectory": planning.Settings,
     "vehicle": Vehicle,
     "model_error": ModelError,
     "world": Weather,

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
-from ftquad_ros.errors import printable
+from ftquad_ros.errors import InputError, printable
+from ftquad_ros.paths.stored import PathFile
 from ftquad_ros.scenario.document import (
     Item,
     Mistake,
@@ -51,7 +53,15 @@ class Layer:
             return
         self.places[name] = place
         try:
-            self.values[name] = None if raw is None and key.optional else key.kind.read(raw)
+            if raw is None and key.optional:
+                self.values[name] = None
+            elif isinstance(key.kind, PathFile):
+                folder = Path(place.source).parent if place.line else Path()
+                self.values[name] = key.kind.read(raw, None if self.stored else folder)
+            else:
+                self.values[name] = key.kind.read(raw)
+        except InputError as error:
+            self.mistakes.append(Mistake(place, name, str(error)))
         except Mismatch as hint:
             text = f"expected {key.kind.expected}, got {_shown(raw)}"
             self.mistakes.append(Mistake(place, name, f"{text}; {hint}" if str(hint) else text))

@@ -17,6 +17,7 @@ from ftquad_ros.autopilot.controllers.door import Controller
 from ftquad_ros.errors import InputError, printable
 from ftquad_ros.model.readings import Sensors
 from ftquad_ros.model.vehicle import Vehicle
+from ftquad_ros.paths.planning import trajectory_of
 from ftquad_ros.paths.trajectory import Shape, Trajectory, end_time
 from ftquad_ros.scenario.document import Mistake, Place, read_text, refuse
 from ftquad_ros.scenario.keys import (
@@ -194,6 +195,8 @@ def resolve(layers: Iterable[Layer]) -> Scenario:
     whole = Layer()
     for layer in (defaults(), *layers):
         whole.update(layer)
+        if layer.values.get("trajectory.file") and "trajectory.type" not in layer.values:
+            whole.values["trajectory.type"] = "file"
     whole.mistakes += list(_incomplete_faults(whole))
     if whole.mistakes:
         raise refuse(*whole.mistakes)
@@ -264,6 +267,8 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         yield keys, "expected rotor_speed_min to be below rotor_speed_max"
     if path.type == Shape.WAYPOINTS and not len(path.waypoints):
         yield ["trajectory.type"], "expected trajectory.waypoints to be given too"
+    if path.type == Shape.FILE and not len(path.pieces):
+        yield ["trajectory.type"], "expected trajectory.file to be given too"
     if scenario.initial.position and scenario.initial.position[2] < 0:
         yield ["initial.position"], "expected a start on or above the ground, at z >= 0"
     if sim.control_rate and abs(sim.rate / scenario.steps_a_command / sim.control_rate - 1) > 1e-3:
@@ -306,6 +311,7 @@ def _blame(whole: Layer, keys: list[str], text: str) -> Mistake:
 
 def _assemble(values: dict[str, Any]) -> Scenario:
     sections: dict[str, Any] = {name: built(kind, name, values) for name, kind in PARTS.items()}
+    sections["trajectory"] = trajectory_of(sections["trajectory"])
     faults = (
         Fault(name, *(values[f"faults.{name}.{key}"] for key in FAULT_KEYS))
         for name in _fault_names(values)

@@ -85,7 +85,7 @@ def _typed(kind: Any, key: Key, value: Any) -> Any:
         return typed(value)
     if kind is Vec3:
         return Vec3(*value)
-    if isinstance(value, str) and issubclass(kind, Enum):
+    if isinstance(value, str) and kind is not Any and issubclass(kind, Enum):
         return next(member for member in kind if member.name.lower() == value)
     if kind == Array:
         points = np.array(value or (), dtype=float).reshape(-1, 3)

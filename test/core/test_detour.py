@@ -19,7 +19,7 @@ def test_a_detour_is_smooth_and_no_faster_than_it_began_or_is_allowed(time, land
     speed, pull = np.linalg.norm(now.velocity), np.linalg.norm(now.acceleration)
     coasting = speed + 4 / 27 * pull * (2.0 + 0.75 * speed)
     times = np.arange(time - 0.1, detour.arrival_time + 2, 0.002)
-    p, v, a, j = np.array([reference_at(PATH, detour, t) for t in times]).transpose(1, 0, 2)
+    p, v, a, j = np.array([reference_at(PATH, detour, t)[:4] for t in times]).transpose(1, 0, 2)
     assert np.abs(np.gradient(p, times, axis=0) - v).max() < 0.01
     assert np.abs(np.gradient(v, times, axis=0) - a).max() < 0.02
     assert np.median(np.abs(np.gradient(a, times, axis=0) - j)) < 1e-3

@@ -37,8 +37,8 @@ def test_the_angle_is_the_integral_of_the_ramped_rate():
 def test_each_derivative_is_the_slope_of_the_one_before(shape, ramp_time):
     route, dt = path(type=shape, ramp_time=ramp_time, waypoints=POINTS), 1e-6
     for time in np.arange(4, 23, 0.25):  # these land on the joints of the ramps too
-        slope = np.subtract(planned(route, time + dt), planned(route, time - dt)) / (2 * dt)
-        assert_allclose(planned(route, time)[1:], slope[:3], atol=1e-5)
+        slope = np.subtract(planned(route, time + dt)[:4], planned(route, time - dt)[:4]) / (2 * dt)
+        assert_allclose(planned(route, time)[1:4], slope[:3], atol=1e-5)
 
 
 @pytest.mark.parametrize(("laps", "end"), [(1, 15), (3, 31)])
@@ -46,7 +46,7 @@ def test_the_oval_starts_and_ends_at_rest_in_one_place(laps, end):
     oval = path(laps=laps)
     assert end_time(oval) == end
     for time in (0, 5, end, end + 100):
-        assert_allclose(planned(oval, time), [on_oval(0), *np.zeros((3, 3))], atol=1e-12)
+        assert_allclose(planned(oval, time)[:4], [on_oval(0), *np.zeros((3, 3))], atol=1e-12)
     assert_allclose(planned(oval, (5 + end) / 2).position, on_oval(np.pi))
 
 
@@ -54,7 +54,7 @@ def test_a_hover_stays_at_the_center_for_ever():
     hover = path(type="hover")
     assert end_time(hover) == math.inf
     for time in (0, 7, 1e6):
-        assert_allclose(planned(hover, time), [CENTER, *np.zeros((3, 3))])
+        assert_allclose(planned(hover, time)[:4], [CENTER, *np.zeros((3, 3))])
 
 
 def test_the_figure_of_eight_is_the_oval_with_twice_the_angle_in_y():
@@ -71,7 +71,7 @@ def test_waypoints_are_reached_at_rest_along_straight_legs_at_the_given_speed():
     arrivals = [5, 9.5, 11.5, 13.75]  # a leg takes its length / speed + ramp_time
     assert end_time(tour) == arrivals[-1]
     for time, point in zip([0, *arrivals, 99], [POINTS[0], *POINTS, POINTS[-1]], strict=True):
-        assert_allclose(planned(tour, time), [point, *np.zeros((3, 3))], atol=1e-12)
+        assert_allclose(planned(tour, time)[:4], [point, *np.zeros((3, 3))], atol=1e-12)
     velocities = np.array([planned(tour, time).velocity for time in np.arange(5, 9.5, 0.05)])
     assert_allclose(np.cross(velocities, [3, 4, 0]), 0, atol=1e-12)
     assert np.linalg.norm(velocities, axis=1).max() == pytest.approx(2)

@@ -133,7 +133,7 @@ REFUSED = [
     ),
     (CLEAN + "    vehicle.rotor_speed_min: 2000\n", ":13: vehicle.rotor_speed_min", "below"),
     ("- 1\n- 2\n", ":1:", "expected keys with values"),
-    ("#" * 300_000, "a flight.yaml", "limit of 262144 bytes"),
+    ("#" * 1_400_000, "a flight.yaml", "limit of 1310720 bytes"),
     ("sim: " + "[" * 5000, ":1:", "limit of 20 levels"),
     (
         "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(15)),

@@ -16,7 +16,10 @@ HEADINGS = ("survived", "share", "95% interval", "mean RMSE")
 
 
 def fly_command(campaign: Campaign, folder: Path, run: int) -> str:
-    values = {key: yaml_text(value) for key, value in campaign.overrides(run).items()}
+    overrides, layers = campaign.overrides(run), ["scenario.yaml"]
+    if overrides.get("trajectory.file"):
+        layers.append(campaign.path_layers[overrides.pop("trajectory.file")])
+    values = {key: yaml_text(value) for key, value in overrides.items()}
     if any("=" in key or "/" in key for key in values):
         # A fault with such a name would be split, or taken for a path, left of the `:=`.
         faults = [key for key in values if key.startswith("faults.")]
@@ -28,7 +31,9 @@ def fly_command(campaign: Campaign, folder: Path, run: int) -> str:
         if "controller.type" not in values:
             words.append(f"controller.type:={campaign.base.values['controller.type']}")
         words += ["--controller", f"{own.path}:{own.attribute}"]
-    return shlex.join(["ftquad", "fly", str(folder.absolute() / "scenario.yaml"), *words])
+    return shlex.join(
+        ["ftquad", "fly", *(str(folder.absolute() / name) for name in layers), *words]
+    )
 
 
 def percent(share: float) -> str:

@@ -11,8 +11,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header, String
 
-from ftquad_ros.geometry.rotations import IDENTITY
-from ftquad_ros.geometry.vectors import ZERO
+from ftquad_ros.geometry.rotations import level_at
+from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.names import ROTORS
 from ftquad_ros.model.readings import Odometry
 from ftquad_ros.model.vehicle import Four
@@ -89,7 +89,8 @@ class Telemetry:
         if self._wanted("imu/data"):
             self.send("imu/data", messages.fill_imu(self._imu, stamp, flight.get("imu")))
         if self._wanted("reference"):
-            place = Odometry(flight.reference.position, IDENTITY, flight.reference.velocity, ZERO)
+            position, velocity, _, _, yaw, yaw_rate = flight.reference
+            place = Odometry(position, level_at(yaw), velocity, Vec3(0.0, 0.0, yaw_rate))
             self.send("reference", messages.fill_odometry(self._odometry, stamp, place))
         self._derivatives(stamp, flight.reference)
 

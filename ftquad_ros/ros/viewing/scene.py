@@ -46,7 +46,7 @@ class Scene:
         self._asked: deque[PoseStamped] = deque(maxlen=PATH_POSES)
         self._plan = path = scenario.trajectory
         span = 0.0 if path.type == Shape.HOVER else end_time(path) - path.start_time
-        if path.type != Shape.WAYPOINTS:
+        if path.type not in (Shape.WAYPOINTS, Shape.FILE):
             span = min(span, path.lap_time + path.ramp_time)
         times = (path.start_time + span * i / 120 for i in range(121 if span else 0))
         self._planned = [pose_at(planned(path, time).position) for time in times]

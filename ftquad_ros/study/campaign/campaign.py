@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ftquad_ros.autopilot.controllers.registry import Source
+from ftquad_ros.paths.stored import name_in
 from ftquad_ros.scenario.scenario import Scenario, yaml_text
 from ftquad_ros.study.campaign.draws import Distribution, source
 
@@ -18,7 +19,7 @@ class Level(NamedTuple):
 
 
 def cell_text(value: Any) -> str:
-    return value if isinstance(value, str) else yaml_text(value)
+    return name_in(value) if isinstance(value, str) else yaml_text(value)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,14 @@ class Campaign:
         names = [self.base.values["controller.type"], *(drawn.parameters if drawn else ())]
         names += [level.overrides.get("controller.type") for level in levels]
         return list(filter(None, dict.fromkeys(names)))
+
+    @property
+    def path_layers(self) -> dict[str, str]:
+        """Each value of `trajectory.file` that it varies, with where its folder keeps that."""
+        key = "trajectory.file"
+        values = [level.overrides.get(key) for levels in self.grid.values() for level in levels]
+        values += self.random[key].parameters if key in self.random else ()
+        return {text: f"path_{n}.yaml" for n, text in enumerate(filter(None, values), 1)}
 
     @property
     def points(self) -> int:

@@ -16,7 +16,7 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.flight.folders import check_writable, write_whole
 from ftquad_ros.flight.store import FORMAT_VERSION, check_format
 from ftquad_ros.scenario.document import read_text
-from ftquad_ros.scenario.scenario import stored_scenario
+from ftquad_ros.scenario.scenario import stored_scenario, yaml_text
 from ftquad_ros.study.campaign.campaign import Campaign
 from ftquad_ros.study.campaign.rows import columns, csv_line
 
@@ -73,6 +73,8 @@ def _claim(campaign: Campaign, folder: Path) -> None:
         )
     if not base.exists():
         write_whole(base, campaign.base.to_yaml())
+    for text, name in campaign.path_layers.items():
+        write_whole(folder / name, f"trajectory.file: {yaml_text(text)}\n")
 
 
 def _whole_rows(file: BinaryIO, header: bytes, path: Path) -> int:

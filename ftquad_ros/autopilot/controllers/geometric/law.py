@@ -75,20 +75,28 @@ def desired_force_rate(settings: Settings, e_v: Vec3, e_a: Vec3, jerk: Vec3) -> 
 
 
 @kernel
-def desired_attitude(force: Vec3, force_rate: Vec3, actual: Rotation) -> Attitude:
-    """R_d from eqs. (5) to (7), and Ω_d from Ω̂_d = R_dᵀ Ṙ_d, eq. (11)."""
+def desired_attitude(
+    force: Vec3, force_rate: Vec3, actual: Rotation, yaw: float = 0.0, yaw_rate: float = 0.0
+) -> Attitude:
+    """R_d from eqs. (5) to (7), and Ω_d from Ω̂_d = R_dᵀ Ṙ_d, eq. (11). `yaw` turns e₁ and e₂."""
     length = norm(force)
     if length < _TINY:  # free fall is asked for, and any attitude gives it
         return Attitude(actual, ZERO)
     b3 = scale(1.0 / length, force)
     b3_rate = scale(1.0 / length, add_scaled(force_rate, -dot(b3, force_rate), b3))
-    heading = cross(E2, b3)
+    ahead, left = E1, E2
+    if yaw != 0.0:
+        sine, cosine = math.sin(yaw), math.cos(yaw)
+        ahead, left = Vec3(cosine, sine, 0.0), Vec3(-sine, cosine, 0.0)
+    heading = cross(left, b3)
     width = norm(heading)
     if width < _TINY:  # b₃ lies along e₂
-        b1, b1_rate = cross(cross(b3, E1), b3), ZERO
+        b1, b1_rate = cross(cross(b3, ahead), b3), ZERO
     else:
         # The part of ḃ₁ along b₁ is left in, since only b₂ · ḃ₁ is used.
-        b1, b1_rate = scale(1.0 / width, heading), scale(1.0 / width, cross(E2, b3_rate))
+        b1, b1_rate = scale(1.0 / width, heading), scale(1.0 / width, cross(left, b3_rate))
+        if yaw_rate != 0.0:
+            b1_rate = add_scaled(b1_rate, yaw_rate / width, cross(b3, ahead))
     b2 = cross(b3, b1)
     rate = Vec3(-dot(b2, b3_rate), dot(b1, b3_rate), dot(b2, b1_rate))
     return Attitude(Rotation(b1, b2, b3), rate)
@@ -127,7 +135,7 @@ def geometric_command(
     # The acceleration error that the commanded thrust would leave, with no drag.
     e_a = sub(add_scaled(Vec3(0.0, 0.0, -GRAVITY), lift, rotation.b3), reference.acceleration)
     force_rate = desired_force_rate(settings, e_v, e_a, reference.jerk) if force == free else ZERO
-    desired = desired_attitude(force, force_rate, rotation)
+    desired = desired_attitude(force, force_rate, rotation, reference.yaw, reference.yaw_rate)
     actual = Attitude(rotation, state.rate_body)
     wrench = Wrench(vehicle.mass * lift, moment(settings, vehicle.inertia, actual, desired))
     wanted = allocate(vehicle, wrench, believed)

@@ -137,9 +137,12 @@ def _set_targets(
     for k in range(settings.stages):
         end = (tick + k + 1) * settings.stage_time
         ahead = reference_at(path, detour, end)
-        wanted = Reference(add(ahead.position, offset), ahead.velocity, ahead.acceleration, ZERO)
+        place = add(ahead.position, offset)
+        wanted = Reference(
+            place, ahead.velocity, ahead.acceleration, ZERO, ahead.yaw, ahead.yaw_rate
+        )
         if not hovers:
-            wanted = Reference(position, Vec3(0.0, 0.0, -_FORCED_SINK_RATE), ZERO, ZERO)
+            wanted = Reference(position, Vec3(0.0, 0.0, -_FORCED_SINK_RATE), ZERO, ZERO, 0.0, 0.0)
         fade = math.exp((time - start) / _TORQUE_FADES)
         counts_for = end - start + (settings.tail if k == settings.stages - 1 else 0.0)
         set_target(

@@ -29,7 +29,8 @@ from ftquad_ros.paths.trajectory import Reference
 
 STATES, INPUTS, RESIDUALS = 17, 4, 17
 # The columns of a stage's row of targets.
-SPAN, EMPHASIS, POSITION, VELOCITY, AXIS, MOMENT, SHARES, TARGETS = 0, 1, 2, 5, 8, 11, 14, 18
+SPAN, EMPHASIS, POSITION, VELOCITY, AXIS, MOMENT, SHARES = 0, 1, 2, 5, 8, 11, 14
+HALF_YAW, YAW_RATE, TARGETS = 18, 20, 21  # the first is a cosine and a sine
 
 
 class Problem(NamedTuple):
@@ -87,6 +88,8 @@ def set_target(
     put(row, AXIS, scale(1.0 / max(norm(force), 1e-6), force))
     put(row, MOMENT, torque)
     put(row, SHARES, in_units(vehicle, speeds))
+    put(row, HALF_YAW, (math.cos(0.5 * wanted.yaw), math.sin(0.5 * wanted.yaw)))
+    row[YAW_RATE] = wanted.yaw_rate
 
 
 @kernel
@@ -120,8 +123,8 @@ def stage(problem: Problem, k: int, point: Array, out: Array) -> None:
     put(out, STATES, times(w.position, sub(position, _vec3_at(target, POSITION))))
     put(out, STATES + 3, times(w.velocity, sub(velocity, _vec3_at(target, VELOCITY))))
     put(out, STATES + 6, scale(w.tilt, sub(thrust_axis(quat), _vec3_at(target, AXIS))))
-    put(out, STATES + 9, times(w.rate, rate))
-    out[STATES + 12] = w.heading * 2.0 * quat.z
+    put(out, STATES + 9, times(w.rate, Vec3(rate.x, rate.y, rate.z - target[YAW_RATE])))
+    out[STATES + 12] = w.heading * 2.0 * (target[HALF_YAW] * quat.z - target[HALF_YAW + 1] * quat.w)
     for i in range(STATES, STATES + 13):
         out[i] *= target[EMPHASIS]
     for rotor in range(4):
