@@ -6,7 +6,11 @@ import re
 
 BLANKS = None  # as a delimiter: any run of white space
 DELIMITERS = ("\t", ";", ",", "|", BLANKS)
-COMMENTS = ("#", "%", "//")
+COMMENTS = ("#", "%", "//", "```")  # a fence is left of a block that was copied from a page
+# What a spreadsheet leaves of a formula that failed, in any language, and of too narrow a cell.
+FAILED = re.compile(
+    r"#(N/A|NV|[A-Z/0]{3,10}[!?])(?=$|[\t;,|\"]|\s+[-\d]|\s*$)|#{3,}(?=[\t;,|]-?\d)"
+)
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
@@ -45,7 +49,8 @@ def cells_of(line: str, delimiter: str | None) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('\ufeff \t"').startswith(COMMENTS)
+    line = line.lstrip('\ufeff \t"')
+    return line.startswith(COMMENTS) and not FAILED.match(line)
 
 
 def number_of(cell: str) -> tuple[float, str] | None:

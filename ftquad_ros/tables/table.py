@@ -19,6 +19,7 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.tables.cells import (
     BLANKS,
     DELIMITERS,
+    FAILED,
     cells_of,
     encoding_of,
     is_comment,
@@ -130,7 +131,7 @@ class Table:
             if len(cells) < 2 or any(map(number_of, cells)):
                 continue
             if found and all(_UNITS.fullmatch(cell.lower()) for cell in cells):
-                units = (n, [cell.lower().strip("()[]") for cell in cells])
+                units = (n, [cell.lower().strip("()[]-") for cell in cells])
             else:
                 found.append((len(cells) >= self.width, not is_comment(line), n, cells))
         if not found:
@@ -184,7 +185,8 @@ class Table:
     def _one_by_one(self, lines: list[str], first: int, columns: Sequence[int], gaps: bool) -> Rows:
         values, numbers = [], []
         for n, line in enumerate(lines, first):
-            if is_comment(line) or not (cells := cells_of(line.split(" #")[0], self._delimiter)):
+            bare = line if FAILED.search(line) else line.split(" #")[0]
+            if is_comment(line) or not (cells := cells_of(bare, self._delimiter)):
                 continue
             if not number_of(cells[0]) and tuple(name_of(c)[0] for c in cells) == self.names:
                 continue  # the header again, where two files were joined
@@ -203,7 +205,7 @@ class Table:
             self._mark = (mark, line)
         if math.isfinite(value) and mark in ("", self._mark[0]):
             return value
-        if gaps and cell.lower() in _MISSING:
+        if gaps and (cell.lower() in _MISSING or FAILED.match(cell)):
             return math.nan
         name = "".join(self.names[column : column + 1]) or f"column {column + 1}"
         if math.isfinite(value):

@@ -108,6 +108,7 @@ SAVED = {
     "ns since 1970": csv("timestamp,x,y,z", TIMES * 1e9 + 1.7e18, circle(TIMES)),
     "milliseconds": csv("time_ms,x [m],y [m],z [m]", TIMES * 1000, circle(TIMES)),
     "another order": csv("Pos Z,Pos Y,Pos X,T,battery", circle(TIMES)[:, ::-1], TIMES, TIMES),
+    "row of units": CIRCLE.replace("z\n", "z\n-,m,m,m\n"),
     "no header": CIRCLE.partition("\n")[2],
     "a row twice": CIRCLE + CIRCLE.splitlines()[-1],
 }

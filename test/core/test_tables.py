@@ -30,6 +30,7 @@ SAVED = {
     "old mac": CLEAN.replace("\n", "\r"),
     "no last newline": CLEAN.strip(),
     "minus sign": CLEAN.replace("-2\n", "\u22122\n"),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "joined": CLEAN.replace("\n1,", "\ntime,x,y\n1,"),
 }
 
@@ -64,6 +65,8 @@ def test_each_way_of_saving_gives_the_same_table(table, way):
         (CLEAN.replace("1234.25", "1234,25"), "a.csv:3: 4 cells, expected 3; with decimal commas"),
         (CLEAN.replace(".", ",").replace("-2\n", "-2,5\n") + "2,5,1,5,3\n", "cells, expected 3"),
         (GERMAN.replace("1234,25", "1.234"), "a.csv:3: x is 1.234, but line 2 has a decimal comma"),
+        (CLEAN.replace("\n0,", "\n#DIV/0!,"), "a.csv:2: time is #DIV/0!"),
+        (CLEAN.replace("\n0.5,", "\n#N/A,"), "a.csv:3: time is #N/A"),
         (CLEAN[:-3], "a.csv:4: y is empty"),
     ],
 )

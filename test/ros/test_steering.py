@@ -76,3 +76,17 @@ def test_a_fault_in_one_namespace_does_not_reach_the_other(domain, start):
     assert (left.status(), right.interrupt()) == (1, 130)
     assert right.summary()["believed_effectiveness"] == [1, 1, 1, 1]
     assert right.summary()["max_error"] < 1e-9
+
+
+def test_the_nodes_fly_a_long_path_file_and_publish_its_heading(start, probe, tmp_path):
+    rows = (f"{k / 2},{math.sin(k / 8)},0,2,{0.5 + k / 20}\n" for k in range(1000))
+    (tmp_path / "path.csv").write_text("time,x,y,z,yaw\n" + "".join(rows))
+    words = (f"trajectory.file:={tmp_path / 'path.csv'}", "trajectory.start_time:=1")
+    start(*FTQUAD, "run", *words, FAST).flying()
+    odom, reference = probe.watch("/odom"), probe.watch("/reference")
+    probe.until(lambda: odom and reference and seconds(reference[-1]) > 3.0)
+    for message, within in ((reference[-1], 1e-4), (odom[-1], 0.05)):
+        time, turn = seconds(message) - 1.0, message.pose.pose.orientation
+        assert place(message)[0] == pytest.approx(math.sin(time / 4), abs=within)
+        assert 2 * math.atan2(turn.z, turn.w) == pytest.approx(0.5 + time / 10, abs=within)
+        assert message.twist.twist.angular.z == pytest.approx(0.1, abs=within)
