@@ -2,8 +2,10 @@
 
 python benchmarks/peers.py    makes the environments now, rather than at their first use
 
-RotorPy's fastest mode needs torch, but not the gigabytes of CUDA that PyPI's Linux build brings:
-set PIP_EXTRA_INDEX_URL to an index of its CPU builds first.
+FTQUAD_ROTORPY_PYTHON or FTQUAD_CRAZYFLOW_PYTHON names an interpreter that already has the peer.
+
+Only the speed benchmark installs torch, for RotorPy's fastest mode. To do without the gigabytes of
+CUDA that PyPI's Linux build brings, set PIP_EXTRA_INDEX_URL to an index of its CPU builds first.
 """
 
 import json
@@ -19,6 +21,8 @@ PINS = {
     "rotorpy": ("rotorpy[batched]==3.0.0", "torch==2.13.0"),
     "crazyflow": ("crazyflow==0.4.0", "jax==0.12.1"),  # its speed is mostly the compiler's
 }
+# Enough for a comparison of the dynamics.
+LIGHT_PINS = {"rotorpy": ("rotorpy==3.0.0",)}
 PYTHONS = {"rotorpy": ("3.10", "3.11", "3.12", "3.13"), "crazyflow": ("3.13", "3.12")}
 # Tuning meant for our process must not reach theirs, nor must our packages.
 _WITHHELD = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "PYTHONPATH", "PYTHONHOME")
@@ -43,16 +47,21 @@ def _base_python(peer: str) -> str:
     sys.exit(f"{peer} needs Python {' or '.join(PYTHONS[peer])} with venv, on PATH or in pyenv.")
 
 
-def python_of(peer: str) -> Path:
+def python_of(peer: str, light: bool = False) -> Path:
     """The interpreter of the peer's environment, which is made if it is missing or out of date."""
+    if given := os.environ.get(name := f"FTQUAD_{peer.upper()}_PYTHON"):
+        if not (found := shutil.which(given)):
+            sys.exit(f"{name} is {given}, which is not a program.")
+        return Path(found).absolute()
+    wanted = LIGHT_PINS[peer] if light else PINS[peer]
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    home = cache.absolute() / "ftquad_ros" / "peers" / peer
-    python, stamp, pins = home / "bin" / "python", home / "pins.txt", "\n".join(PINS[peer])
+    home = cache.absolute() / "ftquad_ros" / "peers" / (peer + "_light" * light)
+    python, stamp, pins = home / "bin" / "python", home / "pins.txt", "\n".join(wanted)
     if not (python.exists() and stamp.exists() and stamp.read_text() == pins):
-        print(f"Installing {' '.join(PINS[peer])} in {home}", file=sys.stderr)
+        print(f"Installing {' '.join(wanted)} in {home}", file=sys.stderr)
         for command in (
             [_base_python(peer), "-m", "venv", "--clear", home],
-            [python, "-m", "pip", "install", "--quiet", *PINS[peer]],
+            [python, "-m", "pip", "install", "--quiet", *wanted],
         ):
             if subprocess.run(command, env=_environ(), stdout=sys.stderr).returncode:
                 sys.exit(f"Could not install {peer}.")
@@ -60,9 +69,9 @@ def python_of(peer: str) -> Path:
     return python
 
 
-def ask(peer: str, script: str, request: Any = None) -> Any:
+def ask(peer: str, script: str, request: Any = None, light: bool = False) -> Any:
     """Runs a script of in_peer/ in the peer's environment, with JSON in and JSON out."""
-    command = [python_of(peer), Path(__file__).absolute().parent / "in_peer" / script]
+    command = [python_of(peer, light), Path(__file__).absolute().parent / "in_peer" / script]
     with tempfile.TemporaryDirectory() as folder:  # MuJoCo leaves a log where it runs
         done = subprocess.run(
             command,

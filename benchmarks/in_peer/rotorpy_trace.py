@@ -11,7 +11,9 @@ from rotorpy.vehicles.multirotor import Multirotor
 TIGHT = {"method": "DOP853", "rtol": 1e-12, "atol": 1e-12}
 
 
-def trace(case: dict[str, Any], commands: list, effectiveness: list, arms: list) -> list:
+def trace(
+    case: dict[str, Any], commands: list, effectiveness: list, arms: list, spins: list
+) -> list:
     """Position and quaternion (w first) after each step."""
     vehicle, start = case["vehicle"], case["start"]
     parameters = {
@@ -20,7 +22,7 @@ def trace(case: dict[str, Any], commands: list, effectiveness: list, arms: list)
         **dict.fromkeys(("Ixy", "Ixz", "Iyz"), 0.0),
         "num_rotors": 4,
         "rotor_pos": {f"r{i}": np.array(arm) for i, arm in enumerate(arms, 1)},
-        "rotor_directions": np.array([1, 1, -1, -1]),
+        "rotor_directions": -np.array(spins),  # theirs is the sign of the moment on the body
         "k_eta": vehicle["thrust_coefficient"],
         "k_m": vehicle["moment_coefficient"],
         "tau_m": vehicle["motor_time_constant"],
