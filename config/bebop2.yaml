@@ -5,7 +5,7 @@
     vehicle:
       mass: 0.374                               # kg; Sun
       inertia: [1.448e-3, 1.255e-3, 2.520e-3]   # kg m²; Sun
-      layout: x
+      layout: plus                              # the default: the hubs take its place
       arm_length: 0.1445                        # m; from the hubs
       rotor_positions: [0.0875, -0.115, 0.0, -0.0875, 0.115, 0.0, 0.0875, 0.115, 0.0, -0.0875, -0.115, 0.0]  # m; Sun
       rotor_directions: [cw, cw, ccw, ccw]      # assumed
@@ -22,3 +22,7 @@
       rotor_inertia: 8.0e-6                     # kg m²; Sun
       blades_feel_spin: true
       body_drag: [0.005, 0.005, 0.01]           # kg/m; estimated, as RotorPy's Hummingbird
+      # Off, whichever vehicle came before.
+      spin_drag: [0.0, 0.0, 0.0]
+      axis_drag: [0.0, 0.0, 0.0]
+      motor_time_constant_down: 0.0

@@ -20,3 +20,9 @@
       blades_feel_spin: true
       body_drag: [0.055, 0.055, 0.055]      # kg/m; Ke
       axis_drag: [1.0e-3, 1.0e-3, 6.0e-5]   # N m s²; Ke
+      # Off, whichever vehicle came before.
+      rotor_drag: 0.0
+      rotor_inflow: 0.0
+      rotor_flapping: 0.0
+      spin_drag: [0.0, 0.0, 0.0]
+      motor_time_constant_down: 0.0

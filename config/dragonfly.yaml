@@ -7,6 +7,8 @@
       inertia: [6.01e-4, 5.89e-4, 1.076e-3]   # kg m²; lab
       layout: plus                            # as in the paper
       arm_length: 0.1075                      # m; lab
+      rotor_positions: null
+      rotor_directions: null
       # The lab's bullnose propeller, 6.57222927e-9 N/rpm². Two of its stock ones cannot lift it.
       thrust_coefficient: 5.99315e-7          # N/(rad/s)²
       # 0.07 × the propeller's 0.1016 m × k_f, the rule in KumarRobotics/kr_mav_control.
@@ -16,3 +18,13 @@
       motor_time_constant: 0.0                # s; none in the paper, 0.05 in the lab
       rotational_drag: 1.4535e-3              # N m s; chosen for the paper's spin of −12 rad/s
       translational_drag: 0.08                # N s/m; chosen for its errors with no fault
+      # Off, whichever vehicle came before.
+      rotor_drag: 0.0
+      rotor_inflow: 0.0
+      rotor_flapping: 0.0
+      rotor_inertia: 0.0
+      blades_feel_spin: false
+      body_drag: [0.0, 0.0, 0.0]
+      spin_drag: [0.0, 0.0, 0.0]
+      axis_drag: [0.0, 0.0, 0.0]
+      motor_time_constant_down: 0.0

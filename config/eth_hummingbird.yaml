@@ -19,3 +19,10 @@
       rotor_inertia: 1.5e-5                 # kg m²; Mueller
       blades_feel_spin: true
       spin_drag: [0.7e-4, 0.7e-4, 1.4e-4]   # N m s²; Mueller
+      # Off, whichever vehicle came before.
+      rotor_drag: 0.0
+      rotor_inflow: 0.0
+      rotor_flapping: 0.0
+      body_drag: [0.0, 0.0, 0.0]
+      axis_drag: [0.0, 0.0, 0.0]
+      motor_time_constant_down: 0.0

@@ -8,6 +8,8 @@
       inertia: [0.01, 0.01, 0.02]         # kg m²; RotorS, for the body
       layout: plus
       arm_length: 0.21                    # m; RotorS
+      rotor_positions: null
+      rotor_directions: null
       thrust_coefficient: 9.9865e-6       # N/(rad/s)²; RotorS
       moment_coefficient: 1.59784e-7      # N m/(rad/s)²; RotorS's 0.016 m × k_f
       rotor_speed_min: 0.0                # rad/s
@@ -16,6 +18,16 @@
       # Not published. Chosen for a spin of 8 rad/s: at 12 these gains lose it under `realistic`.
       rotational_drag: 0.0204             # N m s
       translational_drag: 0.2             # N s/m; not published, chosen
+      # Off, whichever vehicle came before.
+      rotor_drag: 0.0
+      rotor_inflow: 0.0
+      rotor_flapping: 0.0
+      rotor_inertia: 0.0
+      blades_feel_spin: false
+      body_drag: [0.0, 0.0, 0.0]
+      spin_drag: [0.0, 0.0, 0.0]
+      axis_drag: [0.0, 0.0, 0.0]
+      motor_time_constant_down: 0.0
     controller:                           # tuned here
       motor_lead: 2.0
       gains:
