@@ -1,11 +1,20 @@
 """Summaries as text."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from ftquad_ros.errors import printable
 from ftquad_ros.flight.summary import Summary
-from ftquad_ros.model.hover import hover_spin, level_thrust, why_no_hover
-from ftquad_ros.model.vehicle import GRAVITY, Vehicle
+from ftquad_ros.model.hover import (
+    drag_for_spin,
+    drag_of_rotors,
+    has_tilted_hover_only,
+    hover_spin,
+    level_thrust,
+    why_no_hover,
+    without,
+)
+from ftquad_ros.model.vehicle import GRAVITY, Vehicle, pairs
 
 
 def _numbers(values: Iterable[float], form: str) -> str:
@@ -56,20 +65,40 @@ def summary_lines(summary: Summary) -> list[str]:
 
 def hover_lines(vehicle: Vehicle) -> list[str]:
     """Which losses `vehicle` can hover with, and how fast it then spins."""
-    losses = {
-        "no loss": (1.0, 1.0, 1.0, 1.0),
-        "rotor 1, 2 or both lost": (0.0, 1.0, 1.0, 1.0),
-        "rotor 3, 4 or both lost": (1.0, 1.0, 0.0, 1.0),
-        "two adjacent rotors lost": (0.0, 1.0, 0.0, 1.0),
-    }
-    rows = []
-    for name, health in losses.items():
-        lift = sum(level_thrust(vehicle, health)) / (vehicle.mass * GRAVITY)
-        spin = hover_spin(vehicle, health)
-        hover = f"hovers, can lift {lift:.2f} times its weight, spins at {spin:.1f} rad/s"
-        why = why_no_hover(vehicle, health)
-        rows.append((f"With {name}:", f"no hover: {why}" if why else hover))
-    return aligned(rows)
+    a, b, c, d = (index + 1 for index in pairs(vehicle))
+    rows = {"no loss": _hover(vehicle)}
+    for one, other in ((a, b), (c, d)):
+        each = {loss_name(lost): _hover(vehicle, *lost) for lost in ([one], [other], [one, other])}
+        alike = len(set(each.values())) == 1
+        rows |= {f"rotor {one}, {other} or both lost": _hover(vehicle, one)} if alike else each
+    adjacent = [sorted(lost) for lost in product((a, b), (c, d))]
+    if any(has_tilted_hover_only(vehicle, without(lost)) for lost in adjacent):
+        rows |= {loss_name(lost): _hover(vehicle, *lost) for lost in adjacent}
+    else:
+        rows["two adjacent rotors lost"] = _hover(vehicle, *adjacent[0])
+    return aligned((f"With {name}:", text) for name, text in rows.items())
+
+
+def loss_name(lost: Sequence[int]) -> str:
+    return (
+        f"rotor{'s' * (len(lost) > 1)} {' and '.join(map(str, lost))} lost" if lost else "no loss"
+    )
+
+
+def _hover(vehicle: Vehicle, *lost: int) -> str:
+    health = without(lost)
+    if why := why_no_hover(vehicle, health):
+        return why if has_tilted_hover_only(vehicle, health) else f"no hover: {why}"
+    lift = sum(level_thrust(vehicle, health)) / (vehicle.mass * GRAVITY)
+    spin = hover_spin(vehicle, health)
+    return f"hovers, can lift {lift:.2f} times its weight, spins at {spin:.1f} rad/s"
+
+
+def drag_line(vehicle: Vehicle) -> str:
+    return (
+        f"A first vehicle.rotational_drag: {drag_for_spin(vehicle, 25.0):.3g} for a usual spin of "
+        f"25 rad/s; the rotors' drag alone gives about {drag_of_rotors(vehicle):.2g}"
+    )
 
 
 def aligned(rows: Iterable[Iterable[str]]) -> list[str]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from ftquad_ros.autopilot.briefing import FaultSource
 from ftquad_ros.autopilot.controllers import registry
-from ftquad_ros.model.hover import hover_spin, why_no_hover
-from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, max_rotor_thrust, opposite_of
+from ftquad_ros.model.hover import has_tilted_hover_only, holds_yaw, hover_spin, why_no_hover
+from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, Four, arm_of, max_rotor_thrust, opposite_of
 from ftquad_ros.paths.trajectory import Shape
 from ftquad_ros.scenario.path_advice import path_warnings
-from ftquad_ros.scenario.scenario import Scenario
+from ftquad_ros.scenario.scenario import Scenario, defaults
 from ftquad_ros.world.faults import health_at, schedule_of
 from ftquad_ros.world.model_error import with_error
 
@@ -20,6 +20,7 @@ def warnings_of(scenario: Scenario) -> list[str]:
     checks = (
         _late_faults,
         _lift_and_spin,
+        _frame,
         _rpm,
         _drag,
         _idle,
@@ -28,6 +29,13 @@ def warnings_of(scenario: Scenario) -> list[str]:
         _noise,
     )
     return list(dict.fromkeys(text for check in checks for text in check(scenario)))
+
+
+def healths_after_faults(scenario: Scenario) -> Iterator[tuple[str, Four]]:
+    """The name of each of the first 20 faults, and the effectiveness once it has taken hold."""
+    schedule = schedule_of(scenario.faults)
+    for fault in scenario.faults[:20]:
+        yield fault.name, health_at(schedule, fault.time + fault.ramp_time).effectiveness
 
 
 def _late_faults(scenario: Scenario) -> Iterator[str]:
@@ -42,19 +50,30 @@ def _late_faults(scenario: Scenario) -> Iterator[str]:
 
 def _lift_and_spin(scenario: Scenario) -> Iterator[str]:
     vehicle = with_error(scenario.vehicle, scenario.model_error)
-    schedule, gyro_range = schedule_of(scenario.faults), scenario.sensors.gyro_range
+    gyro_range = scenario.sensors.gyro_range
     stages = [("the vehicle", HEALTHY)] + [
-        (
-            f"after faults.{f.name} the vehicle",
-            health_at(schedule, f.time + f.ramp_time).effectiveness,
-        )
-        for f in scenario.faults[:20]
+        (f"after faults.{name} the vehicle", eta) for name, eta in healths_after_faults(scenario)
     ]
     for who, health in stages:
         if why := why_no_hover(vehicle, health):
-            yield f"{who} cannot hover: {why}"
+            tilted = has_tilted_hover_only(vehicle, health)
+            yield f"{who} {'must lean to hover' if tilted else 'cannot hover'}: {why}"
         elif 0.0 < gyro_range < (spin := abs(hover_spin(vehicle, health))):
             yield f"{who} will spin at {spin:.3g} rad/s, past sensors.gyro_range of {gyro_range:g}"
+
+
+def _frame(scenario: Scenario) -> Iterator[str]:
+    vehicle, values, usual = scenario.vehicle, scenario.values, defaults().values
+    if values["vehicle.rotor_positions"]:
+        agrees = math.isclose(vehicle.arm_length, arm_of(vehicle), rel_tol=0.02)
+        for key in ("vehicle.layout", *["vehicle.arm_length"] * (not agrees)):
+            if values[key] != usual[key]:
+                yield f"{key} is not used, since vehicle.rotor_positions is set"
+    if not holds_yaw(vehicle):
+        yield (
+            "yaw cannot be held with these hubs and vehicle.rotor_directions: opposing rotors "
+            "should turn the same way, and the two pairs opposite ways"
+        )
 
 
 def _rpm(scenario: Scenario) -> Iterator[str]:

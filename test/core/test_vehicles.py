@@ -9,6 +9,11 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from support import ftquad
 
+from ftquad_ros import load_scenario
+from ftquad_ros.scenario.scenario import read_layer
+from ftquad_ros.scenario.shipped import shipped
+
+VEHICLES = ["dragonfly", "hummingbird", "pelican", "crazyflie", "racer", "x500"]
 each_vehicle = pytest.mark.parametrize("vehicle", ["dragonfly", "hummingbird", "pelican"])
 
 
@@ -34,6 +39,34 @@ def test_each_vehicle_flies_the_lap_after_a_loss(vehicle, loss, lost, world, lay
     assert (summary.outcome, summary.false_alarms) == ("completed", 0)
     assert summary.believed_effectiveness == health(*lost)
     assert max(summary.rmse) < 0.5
+
+
+def test_a_vehicle_is_the_same_whichever_came_before_it():
+    names = [name for name, path in shipped().items() if "vehicle.mass" in read_layer(path).values]
+    assert set(VEHICLES) <= set(names)
+    for name in names:
+        assert load_scenario(*names, name).vehicle == load_scenario(name).vehicle
+        keys = (read_layer(shipped()[each]).values for each in (name, "dragonfly"))
+        own, usual = ({key for key in each if key.startswith("vehicle.")} for each in keys)
+        assert own == usual
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", ["crazyflie", "racer", "x500"])
+def test_the_tuned_vehicles_fly_each_loss_that_leaves_a_level_hover(vehicle):
+    assert max(flown(vehicle).summary.rmse) < 0.1
+    for lost in [[1], [2], [3], [4], [1, 2], [3, 4]] * (vehicle != "x500"):
+        summary = flown(vehicle, "one_rotor", faults={"first": {"rotors": lost}}).summary
+        assert summary.outcome == "completed"
+        assert max(summary.rmse) < 0.1
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", VEHICLES)
+def test_config_has_nothing_against_a_shipped_vehicle(vehicle):
+    result = ftquad("config", vehicle)
+    assert result.stderr == ""
+    assert set(re.findall("Trial hover .*: +(.*)", result.stdout)) == {"held"}
 
 
 @pytest.mark.numba

@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.pilot import Pilot
-from ftquad_ros.model.hover import why_no_hover
+from ftquad_ros.model.hover import why_no_level_hover
 from ftquad_ros.ros import messages
 from ftquad_ros.ros.lockstep.protocol import THE_TRUTH, Hello, Notice, Report, tag
 from ftquad_ros.ros.lockstep.steps import Steps
@@ -81,8 +81,10 @@ class Controller(SuiteNode):
         status, before = self._pilot.status, self._report.status
         if before is None or status.believed != before.believed:
             self._belief.publish(messages.health_message(stamp, status.believed))
-            if why := why_no_hover(self.scenario.vehicle, status.believed):
-                self.get_logger().warning(f"No hover exists: {why}", throttle_duration_sec=5.0)
+            if why := why_no_level_hover(self.scenario.vehicle, status.believed):
+                # The search for a tilted one would hold up the answer.
+                text = f"No hover exists: {why} (only a level one was sought)"
+                self.get_logger().warning(text, throttle_duration_sec=5.0)
         self._report = self._report._replace(serial=self._report.serial + 1, status=status)
         if isinstance(self._steps, Steps):
             self._command.header.frame_id = tag(self.options.suite, self._report)
