@@ -2,9 +2,12 @@
 
 ftquad run one_rotor controller.type:=external
 python examples/external_controller.py
+
+For another vehicle, give its layers to both.
 """
 
 import contextlib
+import sys
 
 import numpy as np
 import rclpy
@@ -13,6 +16,7 @@ from python_controller import TiltController
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.utilities import remove_ros_args
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
 
@@ -24,9 +28,9 @@ def array(field: object, names: str = "xyz") -> np.ndarray:
 
 
 class MyController(Node):
-    def __init__(self) -> None:
+    def __init__(self, layers: list[str]) -> None:
         super().__init__("my_controller")
-        self.law = TiltController(load_scenario())
+        self.law = TiltController(load_scenario(*layers))
         self.health = np.ones(4)
         self.odom = self.reference = None
         self.commands = self.create_publisher(JointState, "motor_commands", 10)
@@ -60,4 +64,4 @@ class MyController(Node):
 if __name__ == "__main__":
     rclpy.init()
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(MyController())
+        rclpy.spin(MyController(remove_ros_args(sys.argv)[1:]))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ftquad_ros import Observation, Scenario, fly, load_scenario
+from ftquad_ros.kit import hubs, spins
 
 
 class TiltController:
@@ -10,10 +11,9 @@ class TiltController:
 
     def __init__(self, scenario: Scenario) -> None:
         self.vehicle = vehicle = scenario.vehicle
-        arm, yaw = vehicle.arm_length, vehicle.moment_coefficient / vehicle.thrust_coefficient
-        self.mixer = np.array(
-            [[1, 1, 1, 1], [0, 0, arm, -arm], [-arm, arm, 0, 0], [yaw, yaw, -yaw, -yaw]]
-        )
+        ahead, left, _ = np.transpose(hubs(vehicle))
+        yaw = -vehicle.moment_coefficient / vehicle.thrust_coefficient * np.array(spins(vehicle))
+        self.mixer = np.array([np.ones(4), left, -ahead, yaw])
 
     def step(self, now: Observation) -> np.ndarray:
         error, drift = now.position - now.reference_position, now.velocity - now.reference_velocity

@@ -1,17 +1,20 @@
 """Any four hubs and spin directions."""
 
 import itertools
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 from flights import flown
 from numpy.testing import assert_allclose
 
-from ftquad_ros import ScenarioError, load_scenario
+from ftquad_ros import ScenarioError, fly, load_scenario
 from ftquad_ros.autopilot.controllers.allocation import allocate
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.model.hover import can_hover, hover_spin
 from ftquad_ros.model.vehicle import HEALTHY, Wrench, hubs, rotor_thrusts, wrench_of
+from ftquad_ros.scenario.advice import warnings_of
 
 # A "dead cat": wide in front, with the centre of mass off both diagonals. 1 opposes 2.
 CAT = np.array([[0.06, -0.11, 0.01], [-0.09, 0.07, 0], [0.065, 0.1, 0.01], [-0.09, -0.08, 0]])
@@ -88,3 +91,28 @@ def test_a_rectangle_with_px4s_spins_flies_and_spins_as_foretold(rotors):
 def test_hubs_that_make_no_frame_are_refused(places):
     with pytest.raises(ScenarioError, match="4 hubs"):
         vehicle_of(places)
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [
+        ({"rotor_directions": ["cw", "ccw", "cw", "ccw"]}, "yaw cannot be held"),
+        ({"rotor_directions": ["cw", "cw", "cw", "ccw"]}, "yaw cannot be held"),
+        ({"rotor_directions": ["cw"] * 4}, "yaw cannot be held"),
+        ({**frame(), "layout": "x"}, "vehicle.layout is not used"),
+        ({**frame(), "arm_length": 0.3}, "vehicle.arm_length is not used"),
+        (frame(), None),
+    ],
+)
+def test_a_frame_that_is_probably_not_meant_draws_a_warning(keys, text):
+    warnings = warnings_of(load_scenario(overrides={"vehicle": keys}))
+    assert [text in warning for warning in warnings] == [True] * bool(text)
+
+
+def test_the_example_mixer_flies_another_frame():
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "python_controller.py"))
+    keys = {"vehicle": frame(CAT[[2, 0, 3, 1]], PX4[[2, 0, 3, 1]]), "sim.duration": 3}
+    scenario = load_scenario("hover", overrides=keys | {"initial.angular_velocity": [1, 1, 1]})
+    flight = fly(scenario, example["TiltController"](scenario))
+    assert flight.summary.max_error < 0.05
+    assert abs(flight.log.angular_velocity[-1]).max() < 0.01

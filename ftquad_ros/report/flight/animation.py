@@ -99,7 +99,7 @@ def _pictures(flight: Recording, rows: list[int]) -> Iterator[np.ndarray]:
         rims = centre + (tops[:, None] + DISC * _CIRCLE) @ turn
         shadow.set_verts(list((rims * (1, 1, 0) + (0, 0, low[2])) @ _VIEW))
         trail.set_data(*np.vstack([path[:row:every], path[row]]).T)
-        ends = centre + np.insert(hubs, 2, 0.0, axis=0) @ turn
+        ends = centre + np.insert(hubs, [1, 2, 3], 0.0, axis=0) @ turn
         arms.set_data(*(ends @ _VIEW).T)
         body.set_data(*path[row : row + 1].T)
         discs.set_verts(list(rims @ _VIEW))

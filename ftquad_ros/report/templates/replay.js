@@ -27,17 +27,18 @@
     const place = (point) =>
       turned(flight.quat[frame], point).map((part, i) => centre[i] + replay.arm * part);
     const hubs = flight.hubs.map(place);
-    const disc = ([x, y]) =>
+    const disc = ([x, y, z]) =>
       range(RIM).map((corner) => {
         const angle = (2 * Math.PI * corner) / RIM;
-        return place([x + replay.disc * Math.cos(angle), y + replay.disc * Math.sin(angle), 0.08]);
+        const [along, across] = [Math.cos(angle), Math.sin(angle)].map((c) => replay.disc * c);
+        return place([x + along, y + across, z + 0.08]);
       });
     return [
       flight.position.map((axis) => axis.slice(0, frame + 1)),
       flight.reference.map((axis) => [axis[frame]]),
-      columns([hubs[0], hubs[1], centre, hubs[2], hubs[3]]),
+      columns(hubs.flatMap((hub) => [centre, hub])),
       columns([centre]),
-      columns(flight.hubs.map(([x, y]) => place([x, y, 0.3]))),
+      columns(flight.hubs.map(([x, y, z]) => place([x, y, z + 0.3]))),
       ...flight.hubs.map((hub) => columns(disc(hub))),
     ];
   }

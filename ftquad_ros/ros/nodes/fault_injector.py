@@ -10,7 +10,7 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
 from ftquad_ros.errors import MachineryError
-from ftquad_ros.model.vehicle import HEALTHY
+from ftquad_ros.model.vehicle import HEALTHY, Vehicle, pairs
 from ftquad_ros.ros.messages import LATCHED
 from ftquad_ros.ros.nodes.arguments import Options
 from ftquad_ros.ros.nodes.fault_calls import FaultCaller, Faults, serve_faults
@@ -19,12 +19,16 @@ from ftquad_ros.scenario.keys import EFFECTIVENESS
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.settings.kinds import Mismatch
 
-TRIGGERS: dict[str, dict[str, Any]] = {
-    **{f"fail_rotor_{rotor}": {"rotors": [rotor]} for rotor in (1, 2, 3, 4)},
-    "fail_rotors_1_2": {"rotors": [1, 2]},
-    "fail_rotors_3_4": {"rotors": [3, 4]},
-    "restore": {"rotors": [1, 2, 3, 4], "effectiveness": 1.0},
-}
+
+def triggers_of(vehicle: Vehicle) -> dict[str, dict[str, Any]]:
+    """1 with 2 and 3 with 4 are offered on any frame, beside the pairs that oppose on this one."""
+    a, b, c, d = (index + 1 for index in pairs(vehicle))
+    twos = [(1, 2), (3, 4), (a, b), (c, d)]
+    return {
+        **{f"fail_rotor_{rotor}": {"rotors": [rotor]} for rotor in (1, 2, 3, 4)},
+        **{f"fail_rotors_{one}_{other}": {"rotors": [one, other]} for one, other in twos},
+        "restore": {"rotors": [1, 2, 3, 4], "effectiveness": 1.0},
+    }
 
 
 class FaultInjector(SuiteNode):
@@ -51,7 +55,7 @@ class FaultInjector(SuiteNode):
         """In a suite this waits for the flight, so that whoever sees a service can use it."""
         self._serving = True
         serve_faults(self, "fault_injector/apply", self._apply)
-        for name, fault in TRIGGERS.items():
+        for name, fault in triggers_of(self.scenario.vehicle).items():
             self.create_service(Trigger, f"fault_injector/{name}", partial(self._on_trigger, fault))
 
     def destroy_node(self) -> None:

@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ftquad_ros.geometry.rotations import IDENTITY, Quat
 from ftquad_ros.geometry.vectors import Vec3, add, add_scaled, norm, scale, sub
-from ftquad_ros.model.vehicle import GRAVITY, arm_of, hover_speed, hubs, rotor_thrusts
+from ftquad_ros.model.vehicle import GRAVITY, arm_of, hover_speed, hubs, rotor_thrusts, spins
 from ftquad_ros.paths.trajectory import Shape, end_time, planned
 from ftquad_ros.ros.messages import WORLD_FRAME, path_of, pose_at, put, put_pose
 from ftquad_ros.ros.viewing.view import FRAME_RATE, View, status_line
@@ -81,10 +81,14 @@ class Scene:
     def _body(self, view: View) -> None:
         at, turn = view.position, view.quat_wxyz
         self._place("body", 0, Marker.SPHERE, at, turn, (0.8 * ARM, 0.55 * ARM, 0.35 * ARM), _GREY)
-        for pair in (0, 1):
-            hub = self._hubs[2 * pair]
-            along = _yawed(turn, math.atan2(hub.y, hub.x))
-            self._place("body", 1 + pair, Marker.CUBE, at, along, (2 * ARM, 0.035, 0.025), _GREY)
+        rotation = quat2mat(turn)
+        for number, hub in enumerate(self._hubs, 1):
+            middle = add_scaled(at, 0.5, Vec3(*(rotation @ hub).tolist()))
+            rise, heading = math.asin(hub.z / norm(hub)), math.atan2(hub.y, hub.x)
+            along = qmult(turn, euler2quat(0.0, -rise, heading)).tolist()
+            self._place(
+                "body", number, Marker.CUBE, middle, along, (norm(hub), 0.035, 0.025), _GREY
+            )
 
     def _rotor(self, view: View, index: int, thrust: float, elapsed: float) -> None:
         eta, turn, number = view.effectiveness[index], view.quat_wxyz, index + 1
@@ -97,7 +101,7 @@ class Scene:
 
         if eta > 0.0:
             pace = _BLADE_RATE * view.rotor_speeds[index] / hover_speed(self._vehicle)
-            self._angles[index] += (-pace if index < 2 else pace) * elapsed
+            self._angles[index] += spins(self._vehicle)[index] * pace * elapsed
         blade, span = _yawed(turn, self._angles[index]), 1.1 * ARM
         self._place("blades", number, Marker.SPHERE, hub, blade, (span, 0.06, 0.02), color)
         self._place("discs", number, Marker.CYLINDER, hub, turn, (span, span, 0.004), color, 0.4)
