@@ -65,13 +65,16 @@ def estimated_again(scenario: Scenario, summary: Summary, log: Log) -> tuple[Sum
     if not whole.any():
         raise InputError("no step has both the IMU and the rotor speeds")
     # A log has no odometry, so the true height stands in for it, as late but without the noise.
+    steps = np.round(log.time * scenario.sim.rate).astype(int)
     late = round(scenario.sensors.latency * scenario.sim.rate)
-    height = log.position[:, 2][np.maximum(np.arange(len(readings)) - late, 0)]
-    usable = whole & (height >= GROUND_HEIGHT)
+    height = log.position[:, 2][np.searchsorted(steps, steps - late)]
+    usable = whole & (height >= GROUND_HEIGHT) & (steps % scenario.steps_a_command == 0)
     rows = np.ascontiguousarray(np.column_stack([log.time, usable, readings, log.effectiveness]))
     beliefs = np.empty((len(rows), 4))
     told = (scenario.controller.estimator, scenario.vehicle, scenario.sensors.gyro_range)
-    score = _replay_compiled(*told, 1.0 / scenario.sim.rate, new_filter(), rows, NO_SCORE, beliefs)
+    score = _replay_compiled(
+        *told, 1.0 / scenario.briefing.rate, new_filter(), rows, NO_SCORE, beliefs
+    )
     again = summary_of_score(score, summary.outcome, scenario.sim.rate)
     summary = replace(
         summary,

@@ -80,7 +80,7 @@ def recording_of(name: str, heard: Heard) -> Recording:
 
 
 def _clock(pose: Series, epoch_ns: int, scenario: Scenario | None) -> tuple[Array, float]:
-    """The time of each row, and the rate of the steps."""
+    """The time of each row, and the rate of the rows, which is the autopilot's."""
     time = (pose.stamps - epoch_ns) / 1e9
     if scenario is None:
         return time, 1e9 / pose.period_ns if pose.period_ns else math.inf
@@ -88,7 +88,7 @@ def _clock(pose: Series, epoch_ns: int, scenario: Scenario | None) -> tuple[Arra
     own = np.round(time * rate) / rate  # the simulator's own times, to the bit
     same = abs(own - time) < 1e-6
     time = np.where(same, own, time) if (np.diff(own[same]) > 0).all() else time
-    return time, rate
+    return time, scenario.briefing.rate
 
 
 def _scenario_of(heard: Heard) -> tuple[Scenario | None, list[str]]:
@@ -164,6 +164,10 @@ def _summary_of(told: Summary | None, scenario: Scenario | None, log: Log, rate:
             touchdown_speed=told.touchdown_speed,
             solver_fallbacks=told.solver_fallbacks,
         )
+    if scenario and scenario.steps_a_command > 1:
+        summary = replace(summary, steps=summary.steps * scenario.steps_a_command)
+        if told and referenced.all() and 0 <= summary.steps - told.steps < scenario.steps_a_command:
+            summary = told  # no row is missing, and the simulator saw the steps between them too
     if not referenced.any():
         summary = replace(summary, rmse=None, max_error=None, height_lost=None)
     if math.isnan(score.watch.believed[0]):
@@ -200,10 +204,11 @@ def _gaps(heard: Heard, scenario: Scenario | None, log: Log) -> Iterator[str]:
         if 0 < (lacking := steps - int(_known(values).sum())) < steps:
             yield f"{lacking} of {steps} steps have no {topic} message within half a step."
     if scenario:
-        if missed := max(round(log.time[-1] * scenario.sim.rate) + 1 - steps, 0):
+        if missed := max(round(log.time[-1] * scenario.briefing.rate) + 1 - steps, 0):
             yield f"The recorder missed {missed} steps; its first is at {log.time[0]:.3f} s."
         sensors = scenario.sensors
         if heard.pose_topic == "odom" and not sensors._replace(gyro_range=0.0).odometry_is_exact:
             yield "No odom_truth topic: the measured odom is scored, not the true state."
-    if heard.summary and heard.summary.steps and log.time[-1] < heard.summary.sim_time - 0.1:
+    slack = max(0.1, 1.5 / scenario.briefing.rate if scenario else 0.0)
+    if heard.summary and heard.summary.steps and log.time[-1] < heard.summary.sim_time - slack:
         yield f"The data stop at {log.time[-1]:.3f} s, before the flight did."

@@ -12,7 +12,7 @@ Wait = Callable[[Callable[[], bool], str], None]
 # Each node has the last word on its own keys. The rest they must agree on.
 _OWNED = {"controller": ("controller.",), "fault_injector": ("faults.",)}
 _SHARED = {
-    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate"),
+    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate", "sim.control_rate"),
     "visualizer": ("vehicle.",),
 }
 _SETTLE = 0.3  # s, for discovery to show who else is there

@@ -88,11 +88,13 @@ class FreeRunning:
             self._check_rate((self._steps - 1) / time)
 
     def _check_rate(self, rate: float) -> None:
-        expected = self._node.scenario.sim.rate
+        scenario = self._node.scenario
+        expected = scenario.briefing.rate
+        key = "sim.control_rate" if scenario.sim.control_rate else "sim.rate"
         if abs(rate / expected - 1.0) > 0.1:
             self._node.get_logger().warning(
                 f"The autopilot steps at {rate:.0f} Hz, on {self._pulse}, "
-                f"and its models expect sim.rate, which is {expected:g} Hz"
+                f"and its models expect {key}, which is {expected:g} Hz"
             )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from ftquad_ros.autopilot.assembly import GUIDANCE, ODOMETRY
 from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
-from ftquad_ros.flight.stages import REFEREE, SENSORS
+from ftquad_ros.flight.stages import REFEREE, REFERENCE, SENSORS
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.geometry.vectors import Vec3, norm, sub
 from ftquad_ros.model.vehicle import Four
@@ -17,7 +17,7 @@ from ftquad_ros.world.faults import schedule_of
 from ftquad_ros.world.world import State
 
 # The guidance is an external node's. Our controller node has its own, whose word overrules this.
-_STAGES = (SENSORS, ODOMETRY, GUIDANCE, REFEREE)
+_STAGES = (SENSORS, REFERENCE, ODOMETRY, GUIDANCE, REFEREE)
 
 
 class Simulation:
@@ -29,7 +29,8 @@ class Simulation:
         self._pipeline = pipeline = pipeline_of(
             self._setup.stages, self._setup.signals, compile=False
         )
-        self._sense, self._guide = pipeline.part(0, 1), pipeline.part(1, -1)
+        self._sense, self._guide = pipeline.part(0, 1), pipeline.part(2, -1)
+        self._between = pipeline.part(0, 2)
         self._advance, self.get = pipeline.part(-1), pipeline.get
 
     @property
@@ -76,10 +77,18 @@ class Simulation:
         self._guide()
 
     def advance(self, **wires: Any) -> None:
-        """`wires` are the command, and whatever else the controller has a say in."""
+        """`wires` are the command, and whatever else the controller has a say in.
+
+        They are held until the next command is due.
+        """
         for name, value in wires.items():
             self._pipeline.set(name, value)
         self._advance()
+        for _ in range(self.scenario.steps_a_command - 1):
+            if self.flying:
+                self._setup.refill(1)
+                self._between()
+                self._advance()
 
     def summary(self, wall_time: float) -> Summary:
         return summary_in(self._pipeline, wall_time)

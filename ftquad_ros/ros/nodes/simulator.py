@@ -49,7 +49,7 @@ class Simulator(SuiteNode):
         self.roll_call = RollCall(self, self._adopt)
         self.goals = Goals(self) if self.link.external else None
         self.flight = Simulation(scenario)
-        self.pacer = Pacer(scenario.sim.rate, scenario.sim.real_time_factor)
+        self.pacer = Pacer(scenario.briefing.rate, scenario.sim.real_time_factor)
         self.epoch_ns = self.stamp_ns = 0
         self.started = self.paused = self.reset_asked = False
         self.recorder: Any = None
@@ -89,7 +89,7 @@ class Simulator(SuiteNode):
 
     def _restart(self) -> None:
         self.flight = Simulation(self.scenario)
-        self.pacer = Pacer(self.scenario.sim.rate, self.scenario.sim.real_time_factor)
+        self.pacer = Pacer(self.scenario.briefing.rate, self.scenario.sim.real_time_factor)
         self.link.status = FRESH
         self.telemetry.send("flight_start", Header(stamp=stamp_of(self.epoch_ns)))
         self.telemetry.send("scenario", String(data=self.scenario.to_yaml()))

@@ -154,7 +154,9 @@ class Telemetry:
 
 
 def is_slow_step(flight: Simulation) -> bool:
-    return flight.state.step % max(round(flight.scenario.sim.rate / SLOW_RATE), 1) == 0
+    scenario = flight.scenario
+    commands = max(round(scenario.briefing.rate / SLOW_RATE), 1)
+    return flight.state.step % (commands * scenario.steps_a_command) == 0
 
 
 def body_frame(node: Node) -> str:
