@@ -27,10 +27,10 @@
       spin_drag: [0.0, 0.0, 0.0]
       axis_drag: [0.0, 0.0, 0.0]
       motor_time_constant_down: 0.0
-    controller:
-      motor_lead: 2.0
+    controller:                               # from `ftquad tune`, for healthy flight
+      motor_lead: 2.08
       gains:
-        position: [6.0, 6.0, 11.9]
-        velocity: [2.7, 2.7, 6.7]
-        attitude: [21.67, 21.67, 0.72]
-        rate: [1.3, 1.3, 0.2]
+        position: [23.3, 23.3, 12.6]
+        velocity: [3.03, 3.03, 7.08]
+        attitude: [10.5, 10.5, 0.744]
+        rate: [0.944, 0.944, 0.186]
