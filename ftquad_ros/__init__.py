@@ -14,18 +14,21 @@ if TYPE_CHECKING:
     from ftquad_ros.flight.pilot import Autopilot
     from ftquad_ros.flight.simulator import Simulator
     from ftquad_ros.flight.summary import Outcome, Summary
-    from ftquad_ros.model.readings import Fix
+    from ftquad_ros.model.readings import Altitude, Fix, Heading, SatelliteFix
     from ftquad_ros.scenario.document import ScenarioError
     from ftquad_ros.scenario.scenario import Scenario, load_scenario
 
 __version__ = "0.1.0"
 __all__ = [
+    "Altitude",
     "Autopilot",
     "Fix",
     "Flight",
+    "Heading",
     "Log",
     "Observation",
     "Outcome",
+    "SatelliteFix",
     "Scenario",
     "ScenarioError",
     "Simulator",

@@ -6,13 +6,16 @@ from functools import cache
 from typing import Any, get_type_hints
 
 from ftquad_ros.autopilot import guidance, motors
-from ftquad_ros.autopilot.briefing import Briefing, FaultSource, Policy
-from ftquad_ros.autopilot.estimation import announced, faults, odometry, speeds
+from ftquad_ros.autopilot.briefing import Briefing, FaultSource, Policy, StateSource
+from ftquad_ros.autopilot.estimation import announced, faults, odometry, speeds, state
+from ftquad_ros.autopilot.estimation.state import touchdown
 from ftquad_ros.autopilot.wires import READINGS, Wires
 from ftquad_ros.pipeline.stage import Stage, stage_of
 
 SPEEDS = stage_of("the rotor speeds", speeds)
 ODOMETRY = stage_of("the odometry", odometry)
+ESTIMATOR = stage_of("the state estimator", state)
+TOUCHDOWN = stage_of("the touchdown detector", touchdown)
 ANNOUNCED = stage_of("the announcements", announced)
 DETECTOR = stage_of("the fault detector", faults)
 GUIDANCE = stage_of("the guidance", guidance)
@@ -21,9 +24,16 @@ MOTORS = stage_of("the motors", motors)
 SETTINGS = (Policy, faults.Settings)
 
 
+def estimates_state(briefing: Briefing) -> bool:
+    return briefing.read(Policy).state_source == StateSource.ESTIMATED
+
+
 def before_controller(briefing: Briefing) -> list[Stage]:
     estimating = briefing.read(Policy).fault_source == FaultSource.ESTIMATED
-    return [SPEEDS, ODOMETRY, DETECTOR if estimating else ANNOUNCED, GUIDANCE]
+    belief = DETECTOR if estimating else ANNOUNCED
+    if estimates_state(briefing):
+        return [SPEEDS, ESTIMATOR, belief, GUIDANCE, TOUCHDOWN]
+    return [SPEEDS, ODOMETRY, belief, GUIDANCE]
 
 
 def stages_of(briefing: Briefing, controller: Stage) -> list[Stage]:

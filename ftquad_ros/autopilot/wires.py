@@ -36,7 +36,7 @@ class Wires(NamedTuple):
     time: float
     imu: Imu
     fix: Fix  # the latest; its time says whether it is new
-    fix_rate_body: Vec3  # the body rates that came with it
+    fix_rate_body: Vec3  # the body rates that came with it, or the estimator's
     measured_speeds: Four  # NaN where there is no reading
     announced: Four
     satellite: SatelliteFix  # these too are the latest, with a time of −∞ before the first

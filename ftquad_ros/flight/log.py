@@ -26,11 +26,14 @@ _PARTS = {
     "effectiveness": "1234",
     "believed_effectiveness": "1234",
 }
+# These follow, in a flight whose state is estimated.
+_ESTIMATED = {f"estimated_{name}": _PARTS[name] for name in list(_PARTS)[1:5]}
 COLUMNS_OF = {
     name: [f"{name.removesuffix('_wxyz')}_{part}" for part in parts] or [name]
-    for name, parts in _PARTS.items()
+    for name, parts in (_PARTS | _ESTIMATED).items()
 }
-COLUMNS = [column for columns in COLUMNS_OF.values() for column in columns]
+COLUMNS = [column for name in _PARTS for column in COLUMNS_OF[name]]
+ALL_COLUMNS = [column for columns in COLUMNS_OF.values() for column in columns]
 _EDGES = list(accumulate(map(len, COLUMNS_OF.values()), initial=0))
 
 
@@ -50,15 +53,22 @@ class Log:
     motor_commands: Array
     effectiveness: Array
     believed_effectiveness: Array
+    # None, unless the state was estimated.
+    estimated_position: Array | None = None
+    estimated_velocity: Array | None = None
+    estimated_quat_wxyz: Array | None = None
+    estimated_angular_velocity: Array | None = None
 
     @staticmethod
     def of_table(table: Array) -> "Log":
-        """Views of a table whose columns are `COLUMNS`."""
-        time, *others = (table[:, start:stop] for start, stop in pairwise(_EDGES))
+        """Views of a table whose columns are `COLUMNS` or `ALL_COLUMNS`."""
+        edges = [edge for edge in _EDGES if edge <= table.shape[1]]
+        time, *others = (table[:, start:stop] for start, stop in pairwise(edges))
         return Log(time[:, 0], *others)
 
     def table(self) -> Array:
-        return np.column_stack([getattr(self, name) for name in COLUMNS_OF])
+        parts = (getattr(self, name) for name in COLUMNS_OF)
+        return np.column_stack([part for part in parts if part is not None])
 
     @property
     def error(self) -> Array:

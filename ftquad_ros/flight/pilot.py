@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ftquad_ros.autopilot.assembly import own_signals, readings_of, settings_for, stages_of
+from ftquad_ros.autopilot import guidance
+from ftquad_ros.autopilot.assembly import (
+    estimates_state,
+    own_signals,
+    readings_of,
+    settings_for,
+    stages_of,
+)
 from ftquad_ros.autopilot.briefing import Briefing
 from ftquad_ros.autopilot.controllers.door import Controller
 from ftquad_ros.autopilot.wires import NOT_MEASURED, Status, first_wires
@@ -14,12 +21,19 @@ from ftquad_ros.errors import InputError
 from ftquad_ros.geometry.arrays import Array
 from ftquad_ros.geometry.rotations import Quat, normalized
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.model.readings import Fix, Imu
+from ftquad_ros.model.readings import Altitude, Fix, Heading, Imu, SatelliteFix
 from ftquad_ros.model.vehicle import STOPPED, Four
 from ftquad_ros.paths.detour import go_to, reference_at, stop
 from ftquad_ros.paths.trajectory import Reference
 from ftquad_ros.pipeline.pipelines import Signals, pipeline_of
 from ftquad_ros.scenario.scenario import Scenario
+
+_KINDS: dict[str, Any] = {
+    "fix": Fix,
+    "satellite": SatelliteFix,
+    "barometer": Altitude,
+    "compass": Heading,
+}
 
 
 class Pilot:
@@ -67,8 +81,11 @@ class Pilot:
 
     def land(self, time: float) -> None:
         if not self.get("detour").landing:
-            speed = self.briefing.trajectory.speed
-            self._pipeline.set("detour", stop(self.reference(time), time, speed, True))
+            speed, flare = (
+                self.briefing.trajectory.speed,
+                guidance.start(self.briefing).flare_height,
+            )
+            self._pipeline.set("detour", stop(self.reference(time), time, speed, True, flare))
 
     def plan(self) -> list[Vec3]:
         """Where the controller means to fly, if it is one that plans."""
@@ -84,6 +101,8 @@ class Autopilot:
     def __init__(self, scenario: Scenario) -> None:
         self._pilot = Pilot(scenario.briefing, scenario.chosen_controller())
         self._time = -math.inf
+        self._held: dict[str, Any] = {}
+        self._placing = {"fix", "satellite"} if estimates_state(scenario.briefing) else {"fix"}
 
     def step(
         self,
@@ -93,11 +112,14 @@ class Autopilot:
         rotor_speeds: Iterable[float] | None = None,
         fix: Fix | None = None,
         announced: Iterable[float] | None = None,
+        satellite: SatelliteFix | None = None,
+        barometer: Altitude | None = None,
+        compass: Heading | None = None,
     ) -> Array:
         """The four speeds to command, in rad/s. Call it at the scenario's rate.
 
-        `fix` and `announced` hold until the next. Without `rotor_speeds` it goes by its commands.
-        Until the first fix the motors stay off.
+        Without `rotor_speeds` it goes by its commands. The other readings hold until the next.
+        Until the first fix the motors stay off; a satellite's counts if the state is estimated.
         """
         if not self._time <= time < math.inf:
             raise InputError(f"time: expected {max(self._time, 0):g} s or later, got {time}")
@@ -107,12 +129,19 @@ class Autopilot:
             readings["measured_speeds"] = _numbers("rotor_speeds", rotor_speeds, 4, finite=False)
         if announced is not None:
             readings["announced"] = _numbers("announced", announced, 4)
-        if fix is not None:
-            readings["fix"] = _checked(fix)
-        elif self._time == -math.inf:
+        timed = {"fix": fix, "satellite": satellite, "barometer": barometer, "compass": compass}
+        for name, reading in timed.items():
+            if reading is not None and (checked := _checked(name, reading)):
+                self._held[name] = checked
+        if not self._held.keys() & self._placing:
             return np.array(STOPPED)
         self._time = float(time)
-        return np.array(self._pilot.step(self._time, **readings))
+        return np.array(self._pilot.step(self._time, **readings, **self._held))
+
+    @property
+    def estimate(self) -> Fix:
+        """The state that the last step was flown on."""
+        return Fix(self._time, *self._pilot.get("state")[:3])
 
     @property
     def believed_effectiveness(self) -> Array:
@@ -133,15 +162,25 @@ def _numbers(name: str, values: Any, count: int, finite: bool = True) -> Any:
     return numbers
 
 
-def _checked(fix: Fix) -> Fix:
-    time, position, velocity, quat_wxyz = fix
-    quat = Quat(*_numbers("fix.quat_wxyz", quat_wxyz, 4))
+def _checked(name: str, reading: Any) -> Any:
+    """In the core's own tuples, or None for a sensor that has not yet given a reading."""
+    kind = _KINDS[name]
+    try:
+        given = dict(zip(kind._fields, reading, strict=True))
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: expected {kind.__name__}({', '.join(kind._fields)})") from None
+    if isinstance(given["time"], float) and given["time"] == -math.inf:
+        return None
+    return kind(*(_field(name, field, value) for field, value in given.items()))
+
+
+def _field(name: str, field: str, value: Any) -> Any:
+    if field in ("time", "height"):
+        return _numbers(f"{name}.{field}", [value], 1)[0]
+    if field != "quat_wxyz":
+        return Vec3(*_numbers(f"{name}.{field}", value, 3))
+    quat = Quat(*_numbers("fix.quat_wxyz", value, 4))
     off = abs(math.hypot(*quat) - 1.0)
     if off > 0.05:
         raise InputError("fix.quat_wxyz: expected a unit quaternion, with w first")
-    return Fix(
-        _numbers("fix.time", [time], 1)[0],
-        Vec3(*_numbers("fix.position", position, 3)),
-        Vec3(*_numbers("fix.velocity", velocity, 3)),
-        normalized(quat) if off > 1e-12 else quat,
-    )
+    return normalized(quat) if off > 1e-12 else quat

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from ftquad_ros.autopilot.assembly import own_signals
 from ftquad_ros.autopilot.briefing import FaultSource
 from ftquad_ros.autopilot.wires import first_wires
-from ftquad_ros.flight.log import COLUMNS
+from ftquad_ros.flight.log import ALL_COLUMNS, COLUMNS
+from ftquad_ros.flight.misses import ESTIMATE_LOG, Misses
 from ftquad_ros.flight.referee import FLYING, Rules, first_standing
 from ftquad_ros.flight.stages import IN_FIELD, LOG, Truth
 from ftquad_ros.flight.summary import Summary, summarize
@@ -52,7 +54,8 @@ class Setup:
             odometry=exact_odometry(state.body),
             standing=first_standing(state),
             verdict=FLYING,
-            table=np.empty((rows, len(COLUMNS))),
+            table=np.empty((rows, len(ALL_COLUMNS if ESTIMATE_LOG in stages else COLUMNS))),
+            misses=Misses(),
         )
         briefing = scenario.briefing
         own = [
@@ -68,7 +71,8 @@ class Setup:
 
 def summary_in(pipeline: Pipeline, wall_time: float, lane: int = 0) -> Summary:
     world, standing, fallbacks = (pipeline.get(n, lane) for n in ("world", "standing", "fallbacks"))
-    return summarize(world, standing, fallbacks, wall_time)
+    summary = summarize(world, standing, fallbacks, wall_time)
+    return replace(summary, **pipeline.get("misses", lane).fields())
 
 
 def world_of(scenario: Scenario) -> tuple[World, State, list[Stream]]:

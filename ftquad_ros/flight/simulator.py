@@ -10,7 +10,7 @@ from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
 from ftquad_ros.flight.stages import around
 from ftquad_ros.flight.summary import Summary
-from ftquad_ros.model.readings import Fix
+from ftquad_ros.model.readings import Altitude, Fix, Heading, SatelliteFix
 from ftquad_ros.pipeline.pipelines import pipeline_of
 from ftquad_ros.scenario.scenario import Scenario
 
@@ -56,6 +56,19 @@ class Simulator:
     def fix(self) -> Fix:
         """The latest odometry, with the time at which it was taken."""
         return Fix(*self._pipeline.get("fix"))
+
+    @property
+    def satellite(self) -> SatelliteFix:
+        """The latest, as with the two below. Before the first, its time is -inf."""
+        return SatelliteFix(*self._pipeline.get("satellite"))
+
+    @property
+    def barometer(self) -> Altitude:
+        return Altitude(*self._pipeline.get("barometer"))
+
+    @property
+    def compass(self) -> Heading:
+        return Heading(*self._pipeline.get("compass"))
 
     @property
     def summary(self) -> Summary:

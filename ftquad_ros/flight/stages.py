@@ -3,8 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ftquad_ros.autopilot.assembly import ESTIMATOR
 from ftquad_ros.autopilot.wires import Status
 from ftquad_ros.flight.log import log_step
+from ftquad_ros.flight.misses import ESTIMATE_LOG, MISSES, Misses
 from ftquad_ros.flight.referee import Rules, Standing, judged
 from ftquad_ros.geometry.arrays import Array
 from ftquad_ros.jit import kernel
@@ -36,6 +38,7 @@ class Truth(NamedTuple):
     standing: Standing
     verdict: int
     table: Array
+    misses: Misses
 
 
 _SENSED = (
@@ -164,4 +167,5 @@ IN_FIELD = {
 
 def around(autopilot: Sequence[Stage], every: int, log: bool = False) -> list[Stage]:
     """A whole flight's stages, for an autopilot that takes one step in `every`."""
-    return [SENSORS, *[REFERENCE] * (every > 1), *autopilot, *[LOG] * log, REFEREE]
+    estimate = [MISSES, *[ESTIMATE_LOG] * log] * (ESTIMATOR in autopilot)
+    return [SENSORS, *[REFERENCE] * (every > 1), *autopilot, *estimate, *[LOG] * log, REFEREE]

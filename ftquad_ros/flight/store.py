@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ftquad_ros.errors import InputError, printable
-from ftquad_ros.flight.log import COLUMNS, Log
+from ftquad_ros.flight.log import ALL_COLUMNS, COLUMNS, Log
 from ftquad_ros.flight.loop import Flight
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.scenario.document import read_text
@@ -31,9 +31,10 @@ def save_flight(flight: Flight, folder: Path) -> None:
     (folder / "summary.json").write_text(summary_json(flight.summary) + "\n", encoding="utf-8")
     (folder / "scenario.yaml").write_text(flight.scenario.to_yaml(), encoding="utf-8")
     with (folder / "log.csv").open("w", encoding="utf-8") as file:
-        file.write(",".join(COLUMNS) + "\n")
+        table = flight.log.table()
+        file.write(",".join(ALL_COLUMNS[: table.shape[1]]) + "\n")
         # repr is the shortest text that reads back to the same bits.
-        file.writelines(",".join(map(repr, row.tolist())) + "\n" for row in flight.log.table())
+        file.writelines(",".join(map(repr, row.tolist())) + "\n" for row in table)
 
 
 def _load_summary(folder: Path) -> Summary:
@@ -63,8 +64,9 @@ def load_flight(folder: Path) -> Flight:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"{printable(folder)} is not a whole flight: {printable(error)}") from None
-    table = np.full((len(rows), len(COLUMNS)), np.nan)
-    for column, name in enumerate(COLUMNS):
+    columns = ALL_COLUMNS if set(ALL_COLUMNS[len(COLUMNS) :]) & set(names) else COLUMNS
+    table = np.full((len(rows), len(columns)), np.nan)
+    for column, name in enumerate(columns):
         if name in names:
             table[:, column] = rows[:, names.index(name)]
     file = folder / "scenario.yaml"

@@ -51,6 +51,9 @@ class Summary:
     believed_effectiveness: list[float] | None
     touchdown_speed: float | None
     solver_fallbacks: int
+    estimate_position_rmse: float | None = None
+    estimate_velocity_rmse: float | None = None
+    estimate_attitude_rmse_deg: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "outcome": self.outcome.value}

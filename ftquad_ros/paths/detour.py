@@ -87,11 +87,13 @@ def go_to(now: Reference, time: float, goal: Vec3, speed: float) -> Detour:
 
 
 @kernel
-def stop(now: Reference, time: float, speed: float, landing: bool) -> Detour:
+def stop(
+    now: Reference, time: float, speed: float, landing: bool, flare: float = FLARE_HEIGHT
+) -> Detour:
     """Holds where the braking ends, or lands below that place."""
     place = _stopping_place(now.position, now.velocity, now.acceleration)
     if landing:
-        place = Vec3(place.x, place.y, min(place.z, FLARE_HEIGHT))
+        place = Vec3(place.x, place.y, min(place.z, flare))
     return _detour(now, time, place, speed, landing)
 
 

@@ -33,6 +33,9 @@ def _all_rows(summary: Summary) -> dict[str, str]:
         "height lost": s.height_lost is not None and f"{s.height_lost:.3f} m",
         "mean yaw rate": s.mean_yaw_rate is not None and f"{s.mean_yaw_rate:.2f} rad/s",
         "max tilt": f"{s.max_tilt_deg:.1f} deg",
+        "estimate's RMSE": s.estimate_position_rmse is not None
+        and f"{s.estimate_position_rmse:.4f} m  {s.estimate_velocity_rmse or 0:.3f} m/s  "
+        f"{s.estimate_attitude_rmse_deg or 0:.2f} deg",
         "believed health": min(believed) < 1.0 and _numbers(believed, ".2f"),
         "detection delay": s.detection_delay and f"{1000 * s.detection_delay:.0f} ms",
         "false alarms": s.false_alarms and str(s.false_alarms),

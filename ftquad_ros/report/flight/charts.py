@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ftquad_ros.flight.log import Array
+from ftquad_ros.flight.log import Array, Log
 from ftquad_ros.logs.recording import Recording
 from ftquad_ros.report import style
 from ftquad_ros.report.pages import plotly_text
@@ -129,6 +129,27 @@ def attitude_charts(flights: Sequence[Recording], colors: Sequence[str]) -> list
     return [
         *_compared("Yaw rate, rad/s", flights, colors, spins),
         *_compared("Tilt, degrees", flights, colors, tilts),
+    ]
+
+
+def _estimate_errors(log: Log) -> list[Array]:
+    if log.estimated_quat_wxyz is None:
+        return [np.full(len(log.time), np.nan)] * 4
+    alike = np.abs((log.estimated_quat_wxyz * log.quat_wxyz).sum(axis=1))
+    position, velocity, rate = (
+        np.linalg.norm(getattr(log, f"estimated_{name}") - getattr(log, name), axis=1)
+        for name in ("position", "velocity", "angular_velocity")
+    )
+    return [position, velocity, np.degrees(2.0 * np.arccos(np.minimum(alike, 1.0))), rate]
+
+
+def estimate_charts(flights: Sequence[Recording], colors: Sequence[str]) -> list[Chart]:
+    titles = ("Position, m", "Velocity, m/s", "Attitude, degrees", "Body rates, rad/s")
+    errors = zip(*(_estimate_errors(flight.log) for flight in flights), strict=True)
+    return [
+        chart
+        for title, values in zip(titles, errors, strict=True)
+        for chart in _compared(title, flights, colors, values)
     ]
 
 

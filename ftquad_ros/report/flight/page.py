@@ -44,6 +44,7 @@ def flight_page(flights: Sequence[Recording]) -> str:
         replay=shown and replay_of([flights[i] for i in shown], [colors[i] for i in shown]),
         position=charts.position_charts(flights, colors),
         attitude=charts.attitude_charts(flights, colors),
+        estimate=charts.estimate_charts(flights, colors),
         rotors=rotors,
         plotly=plotly_script(),
     )

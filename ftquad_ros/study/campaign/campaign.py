@@ -33,14 +33,17 @@ class Campaign:
     random: Mapping[str, Distribution]
     controller: Source | None = None  # the user's own
 
+    def values_of(self, key: str) -> list[str]:
+        """Those that its flights may have, of a key that is a choice."""
+        levels = [level for levels in self.grid.values() for level in levels]
+        drawn = self.random.get(key)
+        names = [self.base.values[key], *(drawn.parameters if drawn else ())]
+        names += [level.overrides.get(key) for level in levels]
+        return list(filter(None, dict.fromkeys(names)))
+
     @property
     def controller_types(self) -> list[str]:
-        """Those that its flights may have."""
-        levels = [level for levels in self.grid.values() for level in levels]
-        drawn = self.random.get("controller.type")
-        names = [self.base.values["controller.type"], *(drawn.parameters if drawn else ())]
-        names += [level.overrides.get("controller.type") for level in levels]
-        return list(filter(None, dict.fromkeys(names)))
+        return self.values_of("controller.type")
 
     @property
     def path_layers(self) -> dict[str, str]:

@@ -21,12 +21,18 @@ RESULTS = (
     *(f"believed_effectiveness_{rotor}" for rotor in "1234"),
     *("touchdown_speed", "solver_fallbacks", "reason", "error"),
 )
+# These follow only where a state is estimated, so that other campaigns keep their header.
+_ESTIMATE = ("estimate_position_rmse", "estimate_velocity_rmse", "estimate_attitude_rmse_deg")
 # A dask worker may have threads. Compiling is not safe in two, and a flight holds the GIL anyway.
 _ONE_AT_A_TIME = threading.Lock()
 
 
+def _results(campaign: Campaign) -> tuple[str, ...]:
+    return RESULTS + _ESTIMATE * ("estimated" in campaign.values_of("controller.state_source"))
+
+
 def columns(campaign: Campaign) -> list[str]:
-    return ["run", "draw", *campaign.grid, *campaign.random, "seed", *RESULTS]
+    return ["run", "draw", *campaign.grid, *campaign.random, "seed", *_results(campaign)]
 
 
 def csv_line(cells: list[Any]) -> str:
@@ -102,5 +108,6 @@ def _row(campaign: Campaign, flight: int) -> Rows:
             theirs = f"run {flight} failed {told}"
     labels = [level.label for level in campaign.levels(point).values()]
     draws = [cell_text(overrides[key]) for key in campaign.random]
-    cells = [flight, draw, *labels, *draws, overrides["sim.seed"], *map(results.get, RESULTS)]
+    cells = [flight, draw, *labels, *draws, overrides["sim.seed"]]
+    cells += map(results.get, _results(campaign))
     return Rows(csv_line(cells), theirs)
