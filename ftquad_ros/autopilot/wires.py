@@ -12,6 +12,7 @@ from ftquad_ros.model.vehicle import HEALTHY, Four, Vehicle, hover_speed, within
 from ftquad_ros.paths.detour import NO_DETOUR, Detour
 from ftquad_ros.paths.trajectory import Reference, Trajectory
 
+NONE_STUCK: Four = (0.0, 0.0, 0.0, 0.0)
 NOT_MEASURED: Four = (math.nan, math.nan, math.nan, math.nan)
 # The wires that come from outside the autopilot.
 READINGS = (
@@ -46,6 +47,7 @@ class Wires(NamedTuple):
     rotor_speeds: Four
     state: Body
     believed: Four
+    believed_stuck: Four  # 1 where a rotor is seen to ignore its commands
     reference: Reference
     detour: Detour
     motors_cut: bool
@@ -60,6 +62,7 @@ class Status(NamedTuple):
     detour: Detour
     motors_cut: bool
     fallbacks: int
+    believed_stuck: Four = NONE_STUCK
 
 
 FRESH = Status(HEALTHY, NO_DETOUR, False, 0)

@@ -92,8 +92,9 @@ def judged(
     """Scores `state`, and judges the step that `command` flew from it to `after`."""
     body, truth = state.body, health.effectiveness
     time = state.step / world.rate
+    stuck = (health.stuck, status.believed_stuck)
     score = scored(
-        standing.score, rules.lap, time, body, reference.position, truth, status.believed
+        standing.score, rules.lap, time, body, reference.position, truth, status.believed, stuck
     )
     grip = tracked(standing.grip, time, world.rate, body, reference.position)
     landing = status.detour.landing

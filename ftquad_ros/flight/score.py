@@ -9,8 +9,9 @@ from ftquad_ros.jit import kernel
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.vehicle import HEALTHY, Four
 
-# A rotor counts as faulty, in truth or in belief, below this effectiveness.
+# A rotor counts as faulty, in truth or in belief, below this effectiveness or when it is stuck.
 FAULTY = 1.0
+NO_NEWS_OF_STUCK = ((0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0))
 
 
 class Sums(NamedTuple):
@@ -51,13 +52,18 @@ def _summed(sums: Sums, error: Vec3, yaw_rate: float) -> Sums:
 
 
 @kernel
-def _faulty(eta: Four) -> int:
-    return (eta[0] < FAULTY) + 2 * (eta[1] < FAULTY) + 4 * (eta[2] < FAULTY) + 8 * (eta[3] < FAULTY)
+def _faulty(eta: Four, stuck: Four) -> int:
+    rotors = 0
+    for rotor in range(4):
+        rotors += (eta[rotor] < FAULTY or stuck[rotor] > 0.0) << rotor
+    return rotors
 
 
 @kernel
-def _watched(watch: Watch, time: float, truth: Four, believed: Four) -> Watch:
-    faulty, accused = _faulty(truth), _faulty(believed)
+def _watched(
+    watch: Watch, time: float, truth: Four, believed: Four, stuck: tuple[Four, Four]
+) -> Watch:
+    faulty, accused = _faulty(truth, stuck[0]), _faulty(believed, stuck[1])
     ever_faulty = watch.ever_faulty | faulty
     fault_time = min(watch.fault_time, time) if faulty else watch.fault_time
     found = faulty != 0 and accused == faulty
@@ -77,8 +83,12 @@ def scored(
     reference: Vec3,
     truth: Four,
     believed: Four,
+    stuck: tuple[Four, Four],
 ) -> Score:
-    """`score` with one more step in it. `lap` is the span that the RMSE is taken over."""
+    """`score` with one more step in it. `lap` is the span that the RMSE is taken over.
+
+    `stuck` has a 1 for each rotor that is stuck, and then for each that is believed to be.
+    """
     error = sub(body.position, reference)
     in_lap = lap[0] <= time < lap[1]
     return Score(
@@ -87,5 +97,5 @@ def scored(
         max(score.max_squared_error, dot(error, error)),
         max(score.height_lost, -error.z),
         min(score.min_upright, thrust_axis(body.quat_wxyz).z),
-        _watched(score.watch, time, truth, believed),
+        _watched(score.watch, time, truth, believed, stuck),
     )

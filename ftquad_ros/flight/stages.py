@@ -128,12 +128,13 @@ def _world_stage(name: str, move: Callable[..., State]) -> Stage:
         reference: Reference,
         command: Four,
         believed: Four,
+        believed_stuck: Four,
         detour: Detour,
         motors_cut: bool,
     ) -> tuple[State, Standing, int]:
         after, status = (
             move(world, field, true_state, health, command),
-            Status(believed, detour, motors_cut, 0),
+            Status(believed, detour, motors_cut, 0, believed_stuck),
         )
         after, now = judged(
             world, rules, true_state, after, standing, health, reference, command, status

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.log import Array, Log
-from ftquad_ros.flight.score import NO_SCORE, Score, scored
+from ftquad_ros.flight.score import NO_NEWS_OF_STUCK, NO_SCORE, Score, scored
 from ftquad_ros.flight.setup import lap_of
 from ftquad_ros.flight.summary import Outcome, Summary, summary_of_score
 from ftquad_ros.geometry.rotations import Quat
@@ -140,7 +140,8 @@ def _score(log: Log, lap: tuple[float, float], rows: NDArray[np.bool_]) -> Score
     for row in np.column_stack(parts)[rows]:
         v = row.tolist()
         body = Body(Vec3(*v[1:4]), Vec3(*v[4:7]), Quat(*v[7:11]), Vec3(*v[11:14]))
-        score = scored(score, lap, v[0], body, Vec3(*v[14:17]), tuple(v[17:21]), tuple(v[21:]))
+        etas = tuple(v[17:21]), tuple(v[21:])
+        score = scored(score, lap, v[0], body, Vec3(*v[14:17]), *etas, NO_NEWS_OF_STUCK)
     return score
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from ftquad_ros.autopilot.briefing import FaultSource
 from ftquad_ros.autopilot.controllers import registry
 from ftquad_ros.model.hover import has_tilted_hover_only, holds_yaw, hover_spin, why_no_hover
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, Four, arm_of, max_rotor_thrust, opposite_of
@@ -26,7 +25,6 @@ def warnings_of(scenario: Scenario) -> list[str]:
         _idle,
         _controllers_own,
         path_warnings,
-        _noise,
     )
     return list(dict.fromkeys(text for check in checks for text in check(scenario)))
 
@@ -121,13 +119,3 @@ def _idle(scenario: Scenario) -> Iterator[str]:
 def _controllers_own(scenario: Scenario) -> Iterator[str]:
     if controller := registry.find(scenario.controller.type):
         yield from controller.advice(scenario.briefing)
-
-
-def _noise(scenario: Scenario) -> Iterator[str]:
-    for name in ("gyro_noise", "accel_noise"):
-        true, assumed = (
-            getattr(scenario.sensors, name),
-            getattr(scenario.controller.estimator, name),
-        )
-        if scenario.controller.fault_source == FaultSource.ESTIMATED and true > 1.2 * assumed:
-            yield f"sensors.{name} is above controller.estimator.{name}, so expect false alarms"

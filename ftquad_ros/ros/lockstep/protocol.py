@@ -76,6 +76,6 @@ def read_tag(frame_id: str) -> tuple[str, int]:
 
 
 def status_of(report: Report) -> Status:
-    believed, detour, motors_cut, fallbacks = report.status
+    believed, detour, motors_cut, fallbacks, stuck = report.status
     parts: list[Any] = [Vec3(*part) if isinstance(part, list) else part for part in detour]
-    return Status(tuple(believed), Detour(*parts), motors_cut, fallbacks)
+    return Status(tuple(believed), Detour(*parts), motors_cut, fallbacks, tuple(stuck))

@@ -1,36 +1,44 @@
-"""The fault detector: each rotor's effectiveness, from the IMU and the rotor speeds."""
+"""The fault detector: each rotor's effectiveness, from the IMU and the speeds or the commands."""
 
 from ftquad_ros.autopilot.briefing import Briefing
-from ftquad_ros.autopilot.estimation.faults.filter import AGE, Filter, estimate, new_filter
+from ftquad_ros.autopilot.estimation.faults.belief import estimate, interrupt
+from ftquad_ros.autopilot.estimation.faults.memory import IS_STUCK, Memory, new_memory
 from ftquad_ros.autopilot.estimation.faults.settings import Settings
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.dynamics import Body
-from ftquad_ros.model.readings import Imu, Sensors
+from ftquad_ros.model.readings import Imu
 from ftquad_ros.model.vehicle import Four, Vehicle
 
 GROUND_HEIGHT = 0.02  # m; lower than this the ground may push, which is no rotor's doing
-WRITES = ("believed",)
+WRITES = ("believed", "believed_stuck")
 HEAVY = True
 
 
-def start(briefing: Briefing) -> Filter:
-    return new_filter()
+def start(briefing: Briefing) -> Memory:
+    return new_memory(briefing.settings, briefing.vehicle, briefing.sensors, 1.0 / briefing.rate)
+
+
+@kernel
+def stuck_in(memory: Memory) -> Four:
+    stuck = memory.rotors[IS_STUCK]
+    return float(stuck[0]), float(stuck[1]), float(stuck[2]), float(stuck[3])
 
 
 @kernel
 def step(
     settings: Settings,
-    memory: Filter,
+    memory: Memory,
     vehicle: Vehicle,
-    sensors: Sensors,
     rate: float,
     state: Body,
     imu: Imu,
-    rotor_speeds: Four,
+    measured_speeds: Four,
+    command: Four,
     believed: Four,
-) -> Four:
+) -> tuple[Four, Four]:
     if state.position.z < GROUND_HEIGHT:
-        memory.clock[AGE] = 0.0
-        return believed
-    dt = 1.0 / rate
-    return estimate(memory, settings, vehicle, sensors.gyro_range, dt, imu, rotor_speeds, believed)
+        interrupt(memory)
+    else:
+        dt = 1.0 / rate
+        believed = estimate(memory, settings, vehicle, dt, imu, measured_speeds, command, believed)
+    return believed, stuck_in(memory)

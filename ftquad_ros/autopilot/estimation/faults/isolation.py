@@ -1,77 +1,147 @@
-"""Which rotors have changed: the fewest that explain the filter's estimate."""
+"""Which rotors have changed: the one or two that best explain a tap's residual."""
 
-from ftquad_ros.autopilot.estimation.faults.settings import Settings
-from ftquad_ros.autopilot.estimation.kalman import Array, pin
+import math
+from typing import NamedTuple
+
+from ftquad_ros.autopilot.estimation.faults.memory import (
+    BASE,
+    FITTED,
+    LIFT,
+    PITCH,
+    ROLL,
+    SETTLED,
+    UNKNOWN,
+    YAW,
+    Memory,
+)
+from ftquad_ros.autopilot.estimation.faults.residuals import expected, thrust
+from ftquad_ros.geometry.vectors import clip
 from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.vehicle import Four
 
-ETA, SIZE = 7, 11  # where the four η start among the filter's states, and how many states there are
-
-_VALUES, _SCRATCH = 4, 5  # the rows of `trial` that follow the covariance of the η
-_PRICE = 30.0  # of naming one more rotor, in squared deviations
-_MARGIN = 16.0  # by which the best explanation must beat the next
-_LOST = 0.06  # an η below this is taken as 0, until it is above _REVIVED
-_REVIVED = 0.1
-_DEADBAND = 0.02
+_TAILS = 6.0  # Student's degrees of freedom
+_OPPOSING, _ADJACENT = 6.0, 12.0  # the price of naming a second rotor, in squared deviations
+_INERTIA, _UNKNOWN_INERTIA = 0.1, 0.55  # the deviation of its logarithm
+_MISFIT = 0.08  # of a residual, which no explanation need account for
+_REVIVED = 0.4  # the least that a lost rotor is believed to come back with
 
 
-@big_kernel
-def best_explanation(
-    mean: Array, covariance: Array, before: Array, trial: Array
-) -> tuple[int, Four, bool]:
-    """The changed rotors as a bit mask, the η that go with it, and whether it clearly wins."""
-    best, second, choice = 1e300, 1e300, 0
-    eta = (float(before[0]), float(before[1]), float(before[2]), float(before[3]))
-    block, values, scratch = trial[:_VALUES], trial[_VALUES], trial[_SCRATCH]
-    for changed in range(16):
-        for i in range(4):
-            values[i] = mean[ETA + i]
-            for j in range(4):
-                block[i, j] = covariance[ETA + i, ETA + j]
-        cost = 0.0
-        for rotor in range(4):
-            named = changed >> rotor & 1
-            cost += _PRICE if named else pin(values, block, rotor, float(before[rotor]), scratch)
-        if cost < best:
-            best, second, choice = cost, best, changed
-            eta = (float(values[0]), float(values[1]), float(values[2]), float(values[3]))
-        elif cost < second:
-            second = cost
-    return choice, eta, second - best > _MARGIN
+class Explanation(NamedTuple):
+    """Its η are in the memory's row FITTED. The first two figures are in squared deviations."""
 
-
-@big_kernel
-def settle(
-    settings: Settings,
-    mean: Array,
-    covariance: Array,
-    before: Array,
-    changed: int,
-    eta: Four,
-    scratch: Array,
-) -> None:
-    """Pins the rotors that are whole or lost. The weakened ones go on being tracked."""
-    for rotor in range(4):
-        value = eta[rotor] if changed >> rotor & 1 else float(before[rotor])
-        if value > 1.0 - 0.25 * settings.least_loss or value < _LOST:
-            pin(mean, covariance, ETA + rotor, 0.0 if value < _LOST else 1.0, scratch)
+    evidence: float  # by which it beats no change
+    margin: float  # by which it beats any other rotors
+    deviation: float  # of its η
 
 
 @kernel
-def _snap(estimate: float, believed: float, least_loss: float) -> float:
-    if estimate < (_REVIVED if believed == 0.0 else _LOST):
-        return 0.0
-    if estimate > 1.0 - (least_loss if believed == 1.0 else 0.5 * least_loss):
-        return 1.0
-    return estimate if abs(estimate - believed) > _DEADBAND else believed
-
-
-@kernel
-def snapped(settings: Settings, eta: Four, believed: Four) -> Four:
-    """What to act on: with hysteresis at 0 and at 1, and with no twitching in between."""
+def _dot(a: Four, b: Four, weights: Four) -> float:
     return (
-        _snap(eta[0], believed[0], settings.least_loss),
-        _snap(eta[1], believed[1], settings.least_loss),
-        _snap(eta[2], believed[2], settings.least_loss),
-        _snap(eta[3], believed[3], settings.least_loss),
+        a[0] * b[0] * weights[0]
+        + a[1] * b[1] * weights[1]
+        + a[2] * b[2] * weights[2]
+        + a[3] * b[3] * weights[3]
     )
+
+
+@kernel
+def _less(r: Four, k: float, a: Four) -> Four:
+    return r[0] - k * a[0], r[1] - k * a[1], r[2] - k * a[2], r[3] - k * a[3]
+
+
+@kernel
+def _surprise(r: Four, weights: Four) -> float:
+    """With heavy tails: a knock or a gust moves one of lift, tilt and yaw, but a rotor all."""
+    lift, yaw = r[LIFT] ** 2 * weights[LIFT], r[YAW] ** 2 * weights[YAW]
+    tilt = r[ROLL] ** 2 * weights[ROLL] + r[PITCH] ** 2 * weights[PITCH]
+    return (_TAILS + 1.0) * math.log(
+        (1.0 + lift / _TAILS) * (1.0 + tilt / _TAILS) * (1.0 + yaw / _TAILS)
+    )
+
+
+@kernel
+def row_of(m: Memory, tap: int) -> tuple[Four, Four]:
+    """A tap's residual, and the weight of each channel."""
+    r, v = m.residual[tap], m.variance[tap]
+    return (r[0], r[1], r[2], r[3]), (1.0 / v[0], 1.0 / v[1], 1.0 / v[2], 1.0 / v[3])
+
+
+@kernel
+def _signature(m: Memory, tap: int, rotor: int, gain: float) -> Four:
+    f, levers = thrust(m, tap, rotor), m.levers[:, rotor]
+    return f * levers[LIFT], gain * f * levers[ROLL], gain * f * levers[PITCH], f * levers[YAW]
+
+
+@kernel
+def is_quiet(m: Memory, tap: int, threshold: float) -> bool:
+    r, weights = row_of(m, tap)
+    return _dot(r, r, weights) < threshold * threshold
+
+
+@kernel
+def _allowed(eta: float, change: float, least: float) -> float:
+    """The nearest change that is large enough to believe, and leaves η between 0 and 1."""
+    if eta == 0.0:
+        return clip(change, _REVIVED, 1.0)
+    if eta == 1.0 or change < 0.0:
+        return clip(change, -eta, -min(least, eta))
+    return clip(change, min(least, 1.0 - eta), 1.0 - eta)
+
+
+@big_kernel
+def step_towards(m: Memory, rotor: int) -> float:
+    """The change in one rotor's η that best explains the baseline's residual."""
+    r, weights = row_of(m, BASE)
+    a = _signature(m, BASE, rotor, 1.0)
+    return _dot(a, r, weights) / (_dot(a, a, weights) + 10.0)
+
+
+@big_kernel
+def explain(m: Memory, tap: int, least: float) -> Explanation:
+    """Tries each rotor and each pair, at each of several inertias, by least squares."""
+    seen, sharp = row_of(m, tap)
+    v, slack = m.variance[tap], _MISFIT**2 * (seen[ROLL] ** 2 + seen[PITCH] ** 2)
+    weights = (
+        1.0 / (v[LIFT] + (_MISFIT * seen[LIFT]) ** 2),
+        1.0 / (v[ROLL] + slack),
+        1.0 / (v[PITCH] + slack),
+        1.0 / (v[YAW] + (2.0 * _MISFIT * seen[YAW]) ** 2),
+    )
+    roll, pitch = expected(m, tap, ROLL), expected(m, tap, PITCH)
+    if tap < BASE:
+        roll, pitch = roll - expected(m, BASE, ROLL), pitch - expected(m, BASE, PITCH)
+    unknown, eta = m.scalars[UNKNOWN] > 0.0, m.rotors[SETTLED]
+    spread, grid = (_UNKNOWN_INERTIA, 5) if unknown else (_INERTIA, 1)
+    stride = 0.5 if unknown else 1.0
+
+    unchanged, best, second, fit, deviation = math.inf, math.inf, math.inf, 0.0, 1.0
+    for i in range(4):
+        for j in range(i, 4):
+            cost, first, other, sharpness = math.inf, 0.0, 0.0, 0.0
+            for k in range(-grid, grid + 1):
+                gain, prior = math.exp(spread * stride * k), (stride * k) ** 2
+                r = _less(seen, gain - 1.0, (0.0, roll, pitch, 0.0))
+                if j == 0:
+                    unchanged = min(unchanged, prior + _surprise(r, sharp))
+                a, b = _signature(m, tap, i, gain), _signature(m, tap, j, gain)
+                aa, ab, bb = _dot(a, a, weights) + 1e-3, 0.0, _dot(b, b, weights) + 1e-3
+                ar, br, y = _dot(a, r, weights), _dot(b, r, weights), 0.0
+                if i != j:
+                    ab = _dot(a, b, weights)
+                    x = _allowed(eta[i], (ar * bb - br * ab) / (aa * bb - ab * ab), least)
+                    y = _allowed(eta[j], (br - ab * x) / bb, least)
+                x = _allowed(eta[i], (ar - ab * y) / aa, least)
+                trial = prior + _surprise(_less(_less(r, x, a), y, b), weights)
+                if trial < cost:
+                    cost, first, other, sharpness = trial, x, y, min(aa, bb)
+            opposing = m.levers[YAW, i] == m.levers[YAW, j]
+            priced = cost + (0.0 if i == j else _OPPOSING if opposing else _ADJACENT)
+            second = min(second, max(best, priced))
+            if priced < best:
+                best, deviation = priced, 1.0 / math.sqrt(sharpness)
+                fit = cost if opposing else priced
+                for rotor in range(4):
+                    m.rotors[FITTED, rotor] = eta[rotor]
+                m.rotors[FITTED, i] += first
+                m.rotors[FITTED, j] += other
+    return Explanation(unchanged - fit, second - best, deviation)

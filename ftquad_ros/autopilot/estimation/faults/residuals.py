@@ -1,0 +1,226 @@
+"""What the IMU feels less what the rotors should give, and how large that may be with no fault.
+
+Both sides pass through one chain of low-passes. An early tap is quick and a late one is quiet,
+and since each learns its own noise, the first that the vibration allows is the one that speaks.
+"""
+
+from ftquad_ros.autopilot.estimation.faults.memory import (
+    BASE,
+    BLIND_FOR,
+    COLUMNS,
+    GYRO_RANGE,
+    HOVER,
+    JUMP_AGE,
+    LAST_GYRO,
+    LAST_SPEED,
+    LATENCY,
+    LATEST,
+    LEARNT_FOR,
+    LIFT,
+    MOMENTUM,
+    OTHER,
+    POLES,
+    RATES,
+    RUNNING_FOR,
+    SETTLED,
+    SIDEWAYS,
+    SPEED,
+    SPUN_UP,
+    SQUARES,
+    TRIM,
+    UNIT,
+    UNKNOWN,
+    UPSET,
+    YAW,
+    Memory,
+)
+from ftquad_ros.geometry.vectors import ZERO, Vec3, add, add_scaled, cross, sub, times
+from ftquad_ros.jit import big_kernel, kernel
+from ftquad_ros.model.aerodynamics import body_load
+from ftquad_ros.model.readings import Imu
+from ftquad_ros.model.vehicle import GRAVITY, Vehicle, hubs, spins
+
+BLIND = 1e12  # the variance of a channel that says nothing
+# Standard deviations in rotors, for each channel: of a jump, and of a drift.
+_LEAST_JUMP = (0.06, 0.03, 0.03, 0.04)
+_LEAST_DRIFT = (0.12, 0.06, 0.06, 0.05)
+_AIRFLOW = (0.4, 0.5, 0.5, 0.1)  # of a drift, for each rotor's worth of drag that is felt
+_THRUST_ERROR = 0.08  # of a change in a rotor's thrust
+_OTHER_ERROR = 0.2  # of a change in the other moments
+_NOISE_MEMORY, _DRIFT_MEMORY = 1.0, 15.0  # s
+_OUTLIER = 9.0  # variances; a residual teaches no more than this
+_AIRSPEED = 4.0  # m/s, at which the body's drag is taken as linear
+_RECOVERY = 0.15  # s, for a saturated reading to leave the taps
+
+
+@kernel
+def _read(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
+    """Fills `inputs`."""
+    x, rate, j, turns = m.inputs, imu.gyro, vehicle.inertia, spins(vehicle)
+    momentum, damping, places = 0.0, ZERO, hubs(vehicle)
+    for rotor in range(4):
+        speed, eta, hub = m.rotors[SPEED, rotor], m.rotors[LATEST, rotor], places[rotor]
+        inertia = eta * vehicle.rotor_inertia * turns[rotor]  # a lost propeller takes its own along
+        momentum += inertia * speed
+        m.scalars[SPUN_UP] += inertia * (speed - m.rotors[LAST_SPEED, rotor]) / j.z
+        m.rotors[LAST_SPEED, rotor] = speed
+        air = cross(rate, hub)
+        drag = times(Vec3(vehicle.rotor_drag, vehicle.rotor_drag, vehicle.rotor_inflow), air)
+        damping = add_scaled(damping, eta * speed, cross(hub, drag))
+        if vehicle.blades_feel_spin:
+            speed += turns[rotor] * rate.z
+        x[SQUARES + rotor] = (speed / m.scalars[HOVER]) ** 2
+    other = cross(rate, add(times(j, rate), Vec3(0.0, 0.0, momentum)))
+    other = add_scaled(add(other, damping), vehicle.rotational_drag, rate)
+    other = sub(other, body_load(vehicle, ZERO, rate).moment)
+    whirl = cross(rate, cross(rate, vehicle.imu_position))
+    x[LIFT] = (imu.accel.z - whirl.z) / m.channels[UNIT, LIFT]
+    x[MOMENTUM] = m.scalars[SPUN_UP]
+    x[SIDEWAYS], x[SIDEWAYS + 1] = imu.accel.x - whirl.x, imu.accel.y - whirl.y
+    for axis in range(3):
+        channel, size = axis + 1, abs(rate[axis])
+        x[RATES + axis] = rate[axis]
+        x[OTHER + axis] = other[axis] / (j[axis] * m.channels[UNIT, channel])
+        flat = size > 8.0 and rate[axis] == m.channels[LAST_GYRO, channel] and m.scalars[UNKNOWN]
+        left = max(m.channels[BLIND_FOR, channel] - dt, 0.0)
+        saturated = flat or 0.0 < m.scalars[GYRO_RANGE] <= size
+        m.channels[BLIND_FOR, channel] = _RECOVERY if saturated else left
+        m.channels[LAST_GYRO, channel] = rate[axis]
+
+
+@kernel
+def _to_centre(m: Memory, vehicle: Vehicle, turning: Vec3) -> None:
+    """Takes Ω̇ × d off the accelerometer. What is left sideways is drag, and blades flap with it."""
+    x, swing = m.inputs, cross(turning, vehicle.imu_position)
+    x[LIFT] -= swing.z / m.channels[UNIT, LIFT]
+    x[SIDEWAYS] -= swing.x
+    x[SIDEWAYS + 1] -= swing.y
+    if vehicle.rotor_drag > 0.0:
+        rotors = 4.0 * m.scalars[HOVER]
+        drag = rotors * vehicle.rotor_drag + vehicle.translational_drag
+        drag += _AIRSPEED * vehicle.body_drag.x
+        flap = vehicle.mass * rotors * vehicle.rotor_flapping / drag
+        x[OTHER] += flap * x[SIDEWAYS + 1] / (vehicle.inertia.x * m.channels[UNIT, 1])
+        x[OTHER + 1] -= flap * x[SIDEWAYS] / (vehicle.inertia.y * m.channels[UNIT, 2])
+
+
+@kernel
+def thrust(m: Memory, tap: int, rotor: int) -> float:
+    """In rotors, were it healthy."""
+    return float(m.rotors[TRIM, rotor] * m.taps[tap, SQUARES + rotor])
+
+
+@kernel
+def expected(m: Memory, tap: int, channel: int) -> float:
+    total = 0.0
+    for rotor in range(4):
+        total += m.levers[channel, rotor] * m.rotors[SETTLED, rotor] * thrust(m, tap, rotor)
+    return total
+
+
+@big_kernel
+def low_pass(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
+    """Takes one step's readings into the taps."""
+    _read(m, vehicle, imu, dt)
+    x, taps, unit = m.inputs, m.taps, m.channels[UNIT]
+    if m.scalars[RUNNING_FOR] == 0.0:
+        if m.scalars[UNKNOWN] and m.scalars[LEARNT_FOR] == 0.0:
+            for rotor in range(4):
+                m.rotors[TRIM, rotor] = 1.0 / (x[SQUARES + rotor] or 1.0)
+        for tap in range(BASE + (m.scalars[LEARNT_FOR] == 0.0)):
+            for column in range(COLUMNS):
+                taps[tap, column] = x[column]
+            for channel in range(4):
+                taps[tap, channel] = expected(m, tap, channel)
+        x[LIFT] = taps[0, LIFT]
+    for tap in range(BASE):
+        # The IMU waits in the first tap for speeds that come late.
+        pole = POLES[tap] + (m.scalars[LATENCY] if tap == 0 else 0.0)
+        share, prompt = dt / (pole + dt), dt / (POLES[tap] + dt)
+        roll = (x[RATES] - taps[tap, RATES]) / (pole + dt)
+        pitch = (x[RATES + 1] - taps[tap, RATES + 1]) / (pole + dt)
+        yaw = (x[RATES + 2] - taps[tap, RATES + 2]) / (pole + dt)
+        if tap == 0:
+            _to_centre(m, vehicle, Vec3(roll, pitch, yaw))
+        yaw += (x[MOMENTUM] - taps[tap, MOMENTUM]) / (POLES[tap] + dt)
+        for column in range(COLUMNS):
+            of_speeds = SQUARES <= column < RATES or column == MOMENTUM
+            taps[tap, column] += (prompt if of_speeds else share) * (x[column] - taps[tap, column])
+            x[column] = taps[tap, column]
+        x[1] = taps[tap, 1] = roll / unit[1] + x[OTHER]
+        x[2] = taps[tap, 2] = pitch / unit[2] + x[OTHER + 1]
+        # Which way unknown rotors turn is not known, only that in the long run they balance.
+        x[YAW] = taps[tap, YAW] = 0.0 if m.scalars[UNKNOWN] else yaw / unit[YAW] + x[OTHER + 2]
+    if m.scalars[JUMP_AGE] == 0.0:
+        share = dt / (POLES[BASE] + dt)
+        for column in range(COLUMNS):
+            taps[BASE, column] += share * (x[column] - taps[BASE, column])
+        for channel in range(4):
+            if m.channels[BLIND_FOR, channel] > 0.0:
+                taps[BASE, channel] = expected(m, BASE, channel)
+
+
+@kernel
+def _drift_variance(m: Memory, channel: int) -> float:
+    base, variance = m.taps[BASE], _LEAST_DRIFT[channel] ** 2
+    drag = (base[SIDEWAYS] ** 2 + base[SIDEWAYS + 1] ** 2) * (4.0 / GRAVITY) ** 2
+    variance += _AIRFLOW[channel] ** 2 * drag
+    if channel != LIFT:
+        variance += (_OTHER_ERROR * base[OTHER + channel - 1]) ** 2
+    if channel == YAW:
+        variance += (0.05 * base[RATES + 2]) ** 2
+    return float(variance * (6.0 if m.scalars[UNKNOWN] else 1.0))
+
+
+@big_kernel
+def compare(m: Memory, timing: float) -> None:
+    """Fills `residual` and `variance`. The speeds may be early or late by `timing`, in s."""
+    taps = m.taps
+    for tap in range(BASE, 0, -1):
+        pace = timing / POLES[tap]
+        for channel in range(4):
+            m.residual[tap, channel] = taps[tap, channel]
+            m.variance[tap, channel] = (
+                max(m.noise[tap, channel], m.floor[tap, channel]) + m.scalars[UPSET]
+            )
+        for rotor in range(4):
+            now, eta = thrust(m, tap, rotor), m.rotors[SETTLED, rotor]
+            usual = 1.0 if tap == BASE else thrust(m, BASE, rotor)
+            error = (_THRUST_ERROR * (now - usual)) ** 2
+            error += (pace * (thrust(m, tap - 1, rotor) - now)) ** 2
+            error *= min(eta, m.rotors[LATEST, rotor]) ** 2
+            for channel in range(4):
+                lever = m.levers[channel, rotor]
+                m.residual[tap, channel] -= lever * eta * now
+                m.variance[tap, channel] += lever * lever * error
+        for channel in range(4):
+            if tap == BASE:
+                m.variance[tap, channel] += _drift_variance(m, channel)
+            else:
+                m.residual[tap, channel] -= m.residual[BASE, channel]
+                m.variance[tap, channel] += _LEAST_JUMP[channel] ** 2
+                if channel != LIFT:
+                    column = OTHER + channel - 1
+                    change = taps[tap, column] - taps[BASE, column]
+                    m.variance[tap, channel] += (_OTHER_ERROR * change) ** 2
+            if m.channels[BLIND_FOR, channel] > 0.0:
+                m.variance[tap, channel] = BLIND
+        if tap < BASE:
+            kick = (taps[tap - 1, MOMENTUM] - taps[tap, MOMENTUM]) / POLES[tap]
+            m.variance[tap, YAW] += (_OTHER_ERROR * kick / m.channels[UNIT, YAW]) ** 2
+            if m.scalars[UNKNOWN]:
+                m.variance[tap, YAW] = BLIND
+
+
+@big_kernel
+def learn_noise(m: Memory, dt: float, trusting: bool) -> None:
+    """At first a plain mean. Unless it is `trusting`, an outlier may be a fault and counts less."""
+    age = m.scalars[LEARNT_FOR] + 0.1
+    for tap in range(1, BASE + 1):
+        share = dt / (_DRIFT_MEMORY if tap == BASE else min(age, _NOISE_MEMORY))
+        for channel in range(4):
+            square, variance = m.residual[tap, channel] ** 2, m.variance[tap, channel]
+            if not trusting:
+                square = min(square, _OUTLIER * variance)
+            if variance < BLIND:
+                m.noise[tap, channel] += share * (square - m.noise[tap, channel])
