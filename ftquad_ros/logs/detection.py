@@ -119,7 +119,7 @@ def _events(time: Array, believed: Array, stopped: Flags, cut: Flags) -> tuple[E
     events = []
     for rotor in range(4):
         state, told, until = states[:, rotor], 0, 0
-        for row in np.flatnonzero(np.diff(state, prepend=0)):
+        for row in np.flatnonzero(np.diff(state, prepend=0)).tolist():
             if row < until or state[row] == told:
                 continue
             until = row + 1
@@ -155,7 +155,7 @@ def detect(
     rates, force = _columns("gyro", gyro, count, 3), _columns("accel", accel, count, 3)
     speeds = _columns("rotor_speeds", rotor_speeds, count, 4)
     given = _held(times, _columns("motor_commands", motor_commands, count, 4), 0.25)
-    usable = np.isfinite(rates).all(axis=1) & np.isfinite(force).all(axis=1)
+    usable = np.isfinite((rates + force).sum(axis=1))
     steps = np.diff(np.unique(times[usable][:50]))
     if not len(steps):
         return Detection((), np.ones((count, 4)), np.zeros(count, bool), np.zeros((count, 4), bool))
