@@ -27,7 +27,7 @@ def rotor_load(
     """One whole rotor's thrust T, drag and inflow H, torque, and flapping, which is nose up."""
     air = add(airspeed, cross(rate, hub))
     blade_speed = speed + spin * rate.z if vehicle.blades_feel_spin else speed
-    squared = blade_speed * blade_speed
+    squared = blade_speed * abs(blade_speed)  # a rotor at rest is dragged backwards by the spin
     force = Vec3(
         -speed * vehicle.rotor_drag * air.x,
         -speed * vehicle.rotor_drag * air.y,

@@ -103,6 +103,12 @@ def sampled_step(step: int, step_rate: float, rate: float, latency: float) -> in
 
 
 @kernel
+def to_millimetre(length: float) -> float:
+    """As a receiver reports it. That survives the way through degrees or pascals, bit for bit."""
+    return (length * 1000.0 + 0.5) // 1.0 / 1000.0
+
+
+@kernel
 def fix_of(time: float, odometry: Odometry) -> Fix:
     velocity = to_world(to_rotation(odometry.quat_wxyz), odometry.velocity_body)
     return Fix(time, odometry.position, velocity, odometry.quat_wxyz)

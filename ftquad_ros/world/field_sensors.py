@@ -13,6 +13,7 @@ from ftquad_ros.model.readings import (
     Imu,
     SatelliteFix,
     sampled_step,
+    to_millimetre,
 )
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, Four, hover_speed, with_rotor
 from ftquad_ros.world.faults import SHAKING, Health, condition_at
@@ -101,18 +102,15 @@ def read_satellite(world: World, field: Field, state: State, last: SatelliteFix)
     taken = _taken(world, state.step, sensors.satellite_rate, sensors.satellite_latency)
     if taken == last.time:
         return last
-    row, size, every = (
-        (state.step + 1) % len(ring),
-        sensors.satellite_drift,
-        1.0 / sensors.satellite_rate,
-    )
-    x = _drifted(field, SATELLITE_DRIFT, size, every)
-    y = _drifted(field, SATELLITE_DRIFT + 1, size, every)
-    z = _drifted(field, SATELLITE_DRIFT + 2, size, every)
+    row, size = (state.step + 1) % len(ring), sensors.satellite_drift
+    every, place = 1.0 / min(sensors.satellite_rate, world.rate), read_vec3(ring, row, 0)
+    x = to_millimetre(place.x + _drifted(field, SATELLITE_DRIFT, size, every))
+    y = to_millimetre(place.y + _drifted(field, SATELLITE_DRIFT + 1, size, every))
+    z = to_millimetre(place.z + _drifted(field, SATELLITE_DRIFT + 2, size, every))
     velocity = add_scaled(
         read_vec3(ring, row, 3), sensors.satellite_velocity_noise, normal3(field.draws)
     )
-    return SatelliteFix(taken, add(read_vec3(ring, row, 0), Vec3(x, y, z)), velocity)
+    return SatelliteFix(taken, Vec3(x, y, z), velocity)
 
 
 @kernel
@@ -121,9 +119,10 @@ def read_barometer(world: World, field: Field, state: State, last: Altitude) -> 
     taken = _taken(world, state.step, sensors.barometer_rate, 0.0)
     if taken == last.time:
         return last
-    drift = _drifted(field, BAROMETER_DRIFT, sensors.barometer_drift, 1.0 / sensors.barometer_rate)
+    every = 1.0 / min(sensors.barometer_rate, world.rate)
+    drift = _drifted(field, BAROMETER_DRIFT, sensors.barometer_drift, every)
     noise = sensors.barometer_noise * normal(field.draws)
-    return Altitude(taken, state.body.position.z + drift + noise)
+    return Altitude(taken, to_millimetre(state.body.position.z + drift + noise))
 
 
 @kernel

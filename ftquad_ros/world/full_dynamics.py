@@ -66,17 +66,18 @@ def full_step(
     wind: Vec3,
     dt: float,
 ) -> tuple[Body, Four]:
-    """As `dynamics.step`. ḣ is its mean over the step, so momentum is kept even with no lag."""
+    """As `dynamics.step`. ḣ is that of a parabola through h, which keeps momentum at any lag."""
     needed = substeps(vehicle, body, dt)
     count, span = split(max(needed, dt * _stiffness(vehicle, body, speeds, wind)), dt)
     for _ in range(count):
         before = rotor_momentum(vehicle, speeds, effectiveness)
         start, middle, speeds = lagged_each_way(vehicle, speeds, command, span)
-        change = (rotor_momentum(vehicle, speeds, effectiveness) - before) / span
+        first = (rotor_momentum(vehicle, middle, effectiveness) - before) / span
+        both = (rotor_momentum(vehicle, speeds, effectiveness) - before) / span
         rotors = (
-            Rotors(start, effectiveness, change),
-            Rotors(middle, effectiveness, change),
-            Rotors(speeds, effectiveness, change),
+            Rotors(start, effectiveness, 4.0 * first - both),
+            Rotors(middle, effectiveness, both),
+            Rotors(speeds, effectiveness, 3.0 * both - 4.0 * first),
         )
         body = runge_kutta(full_derivative, vehicle, body, rotors, wind, span)
     return body, speeds
