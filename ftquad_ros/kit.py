@@ -16,10 +16,11 @@ from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.readings import Fix, Imu
 from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle, Wrench, hubs, spins
 from ftquad_ros.paths.trajectory import Reference
-from ftquad_ros.settings.declaration import Key
+from ftquad_ros.settings.declaration import Key, Span
 
 __all__ = [
     "GRAVITY", "Body", "Briefing", "Fix", "Four", "Imu", "Key", "Quat", "Reference", "Rotation",
-    "Vec3", "Vehicle", "Wrench", "add", "allocate", "clip", "cross", "dot", "hubs", "kernel",
-    "norm", "scale", "spins", "sub", "thrust_axis", "times", "to_body", "to_rotation", "to_world",
+    "Span", "Vec3", "Vehicle", "Wrench", "add", "allocate", "clip", "cross", "dot", "hubs",
+    "kernel", "norm", "scale", "spins", "sub", "thrust_axis", "times", "to_body", "to_rotation",
+    "to_world",
 ]  # fmt: skip

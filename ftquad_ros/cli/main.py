@@ -19,6 +19,7 @@ COMMANDS = {
     "sensitivity": "Halve and double each number that the paper does not give",
     "report": "Score and plot recorded flights, side by side if several",
     "calibrate": "Fit the numbers that the paper does not give",
+    "tune": "Find a controller's gains for a vehicle, healthy and with rotors lost",
     "campaign": "Fly a sweep or a Monte Carlo of many flights",
 }
 

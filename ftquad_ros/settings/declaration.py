@@ -23,6 +23,18 @@ _SECTIONS: dict[type, str] = {}
 
 
 @dataclass(frozen=True)
+class Span:
+    """One number for `ftquad tune` to search. With `low` equal to `high` it is only set."""
+
+    low: float
+    high: float
+    guess: float | None = None  # where to start; by default at the scenario's value
+    # From the vehicle to what those three are multiples of: a number, or one for each axis.
+    per: Callable[[Any], float | Vec3] | None = None
+    axes: str = "xyz"  # those of a Vec3 that it moves together
+
+
+@dataclass(frozen=True)
 class Key:
     meaning: str = ""
     unit: str = ""
@@ -30,13 +42,22 @@ class Key:
     allowed: tuple[float, float] | Kind = (-1e12, 1e12)
     optional: bool = False
     live: bool = False  # may change in flight, as a ROS parameter
-    tune: tuple[float, float] | None = None  # the range to search, for a gain
+    tune: tuple[float, float] | Span | tuple[Span, ...] | None = None  # what to search, for a gain
     default: Any = None  # filled in from the field
 
     @property
     def kind(self) -> Kind:
         assert not isinstance(self.allowed, tuple), "keys_of makes a kind of a range"
         return self.allowed
+
+    @property
+    def spans(self) -> tuple[Span, ...]:
+        """`tune` in one form. A plain range on a Vec3 moves x with y, and z apart."""
+        tune: Any = (self.tune,) if isinstance(self.tune, Span) else self.tune or ()
+        if all(isinstance(each, Span) for each in tune):
+            return tuple(tune)
+        groups = ("xy", "z") if isinstance(self.kind, Numbers) else ("xyz",)
+        return tuple(Span(tune[0], tune[1], axes=axes) for axes in groups)
 
 
 class _Field(NamedTuple):

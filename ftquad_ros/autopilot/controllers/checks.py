@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any, get_args, get_type_hints
 
 from ftquad_ros.errors import InputError
-from ftquad_ros.settings.declaration import Key
+from ftquad_ros.settings.declaration import Key, Span
 from ftquad_ros.settings.kinds import Number, Numbers
 
 _FIELD = 'gain: Annotated[float, Key("meaning", "unit", (least, most))] = 1.0'
@@ -83,10 +84,25 @@ def check_keys(keys: Mapping[str, Key]) -> None:
             raise InputError(f"expected the setting {name} to have a default")
         if name != name.lower():
             raise InputError(f"expected the setting {name} in lower case, as keys are read")
-        each = key.kind.each if isinstance(key.kind, Numbers) else key.kind
-        if key.tune is not None and not (
-            isinstance(each, Number)
-            and _is_range(key.tune)
-            and each.low <= key.tune[0] <= key.tune[1] <= each.high
-        ):
-            raise InputError(f"expected tune of {name} as (least, most), within what it allows")
+        if key.tune is not None and not _is_tunable(key):
+            raise InputError(
+                f"expected tune of {name} as (least, most), within what it allows, or as "
+                "Span(least, most, guess, per, axes), with no axis in two spans"
+            )
+
+
+def _is_tunable(key: Key) -> bool:
+    each = key.kind.each if isinstance(key.kind, Numbers) else key.kind
+    given = key.tune if isinstance(key.tune, tuple) else (key.tune,)
+    is_spans = all(isinstance(span, Span) for span in given)
+    if not (isinstance(each, Number) and (is_spans or _is_range(key.tune))):
+        return False
+    axes = "".join(str(span.axes) for span in key.spans)
+    apart = len(axes) == len(set(axes) & set("xyz")) and (each is not key.kind or len(axes) == 3)
+    return apart and all(
+        _is_range((span.low, span.high))
+        and span.axes
+        and (span.guess is None or all(map(_is_range, pairwise((span.low, span.guess, span.high)))))
+        and (callable(span.per) if span.per else each.low <= span.low <= span.high <= each.high)
+        for span in key.spans
+    )

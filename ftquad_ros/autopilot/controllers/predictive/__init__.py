@@ -19,6 +19,7 @@ from ftquad_ros.paths.detour import FLARE_HEIGHT, Detour, stop
 from ftquad_ros.paths.trajectory import Reference, Trajectory
 
 WRITES = ("command", "detour", "fallbacks")
+TUNING_FLIGHTS = 400  # each takes a hundred times as long as the geometric controller's
 
 
 def start(briefing: Briefing) -> Planner:

@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from ftquad_ros.geometry.vectors import Vec3
-from ftquad_ros.settings.declaration import Key, section
+from ftquad_ros.settings.declaration import Key, Span, section
 
 _GAIN = (0, 1e4)
 
@@ -11,21 +11,27 @@ _GAIN = (0, 1e4)
 # fmt: off
 class Weights(NamedTuple):
     position: Annotated[Vec3, Key(
-        "On the position error", "1/m", _GAIN, live=True)] = Vec3(14.0, 14.0, 80.0)
+        "On the position error", "1/m", _GAIN, live=True,
+        tune=Span(4, 50, axes="xy"))] = Vec3(14.0, 14.0, 80.0)
     velocity: Annotated[Vec3, Key(
-        "On the velocity error", "s/m", _GAIN, live=True)] = Vec3(2.0, 2.0, 12.0)
-    tilt: Annotated[float, Key("On the thrust's direction", "1/rad", _GAIN, live=True)] = 8.0
+        "On the velocity error", "s/m", _GAIN, live=True,
+        tune=Span(0.5, 10, axes="xy"))] = Vec3(2.0, 2.0, 12.0)
+    tilt: Annotated[float, Key(
+        "On the thrust's direction", "1/rad", _GAIN, live=True, tune=(2, 30))] = 8.0
     rate: Annotated[Vec3, Key(
-        "On the body rates", "s/rad", _GAIN, live=True)] = Vec3(1.0, 1.0, 0.02)
+        "On the body rates", "s/rad", _GAIN, live=True,
+        tune=Span(0.2, 5, axes="xy"))] = Vec3(1.0, 1.0, 0.02)
     heading: Annotated[float, Key("On yaw, while it can be held", "1/rad", _GAIN, live=True)] = 0.5
     thrust: Annotated[float, Key(
-        "On a rotor's extra thrust, in quarters of the weight", "", (1e-3, 1e4), live=True)] = 0.4
+        "On a rotor's extra thrust, in quarters of the weight", "", (1e-3, 1e4), live=True,
+        tune=(0.1, 2))] = 0.4
 
 
 @section("controller.predictive")
 class Settings(NamedTuple):
     stages: Annotated[int, Key("How many stages it plans", "", (8, 200))] = 25
-    stage_time: Annotated[float, Key("The length of a stage", "s", (0.002, 0.5))] = 0.04
+    stage_time: Annotated[float, Key(
+        "The length of a stage", "s", (0.002, 0.5), tune=(0.02, 0.08))] = 0.04
     solve_rate: Annotated[float, Key(
         "How often it plans, at most once a step", "Hz", (1, 1e4))] = 100.0
     passes: Annotated[int, Key(

@@ -1,0 +1,1 @@
+"""Finding a controller's gains for a vehicle and a world."""

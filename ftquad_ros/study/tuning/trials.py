@@ -1,0 +1,124 @@
+"""The flights that gains are tuned on, the others that they are checked on, and what each costs."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ftquad_ros.flight.loop import summary_only
+from ftquad_ros.model.hover import why_no_hover
+from ftquad_ros.model.vehicle import Four
+from ftquad_ros.scenario.reader import Layer
+from ftquad_ros.scenario.scenario import Scenario, resolve
+from ftquad_ros.study.tuning.space import Gains
+from ftquad_ros.world.model_error import with_error
+from ftquad_ros.world.sensors import draws_of
+
+Loss = tuple[int, ...]  # the rotors, counted from 1; none for healthy flight
+Overrides = dict[str, Any]
+
+MARGIN = 0.3
+FLIES = 0.5  # m; a flight with a greater RMSE has only stayed in the air
+DELAYS = ("sensors.latency", "vehicle.command_delay")
+
+_TUNING_MARGIN = 0.36  # a search ends on the edge of what it is asked for
+_CLOSE = 0.05  # m; below this a smaller error gains next to nothing
+_LOST = 8.0  # the least that a lost flight costs, which is what an error of 150 m would
+_CHECK_SEEDS = 3
+_NOT_THE_WORLD = ("faults.", "initial.", "trajectory.", "sim.duration", "controller.on_fault")
+_TUNING_PATH = {"trajectory.start_time": 3.0, "trajectory.lap_time": 9.0, "sim.max_error": 3.0}
+# A metre from the path's start. Gains that only ever meet small errors come out too stiff.
+_ASIDE: Overrides = {"initial.position": (1.3, 0.7, 2.3)}
+_CHECK_PATH = {"trajectory.type": "figure_eight", "trajectory.lap_time": 18.0, "sim.max_error": 5.0}
+
+
+class Trial(NamedTuple):
+    loss: Loss
+    off: bool  # whether the truth is off by the margin, or the start is off the path
+    overrides: Overrides
+
+
+class Result(NamedTuple):
+    rmse: float  # of the distance from the path; infinite for a flight that was lost
+    cost: float
+
+    @property
+    def flies(self) -> bool:
+        return self.rmse <= FLIES
+
+
+def bare(scenario: Scenario) -> Scenario:
+    """Its controller, vehicle and world, without its path, start and faults."""
+    kept = {k: v for k, v in scenario.values.items() if not k.startswith(_NOT_THE_WORLD)}
+    return resolve([Layer(kept)])
+
+
+def losses_of(scenario: Scenario) -> tuple[list[Loss], dict[Loss, str]]:
+    """Those that the true vehicle can hover with, and why not for the others."""
+    vehicle = with_error(scenario.vehicle, scenario.model_error)
+    every = [loss for size in range(3) for loss in itertools.combinations((1, 2, 3, 4), size)]
+    whys = {loss: why_no_hover(vehicle, _health(loss)) for loss in every}
+    return [loss for loss in every if not whys[loss]], {k: why for k, why in whys.items() if why}
+
+
+def _health(loss: Loss) -> Four:
+    return float(1 not in loss), float(2 not in loss), float(3 not in loss), float(4 not in loss)
+
+
+def corners(scenario: Scenario, margin: float = MARGIN) -> list[Overrides]:
+    """Each way for the lag, the inertia and the delay to be off at once; long delays first."""
+    values, found = scenario.values, []
+    ends = (1.0 + margin, 1.0 - margin)
+    for delay, lag, inertia in itertools.product(ends, repeat=3):
+        errors = {"model_error.inertia": inertia}
+        if scenario.vehicle.motor_time_constant:
+            errors["model_error.motor_time_constant"] = lag
+        corner = {k: min(max((1.0 + values[k]) * x - 1.0, -0.9), 10.0) for k, x in errors.items()}
+        corner |= {key: values[key] * delay for key in DELAYS if values.get(key)}
+        if corner not in found:
+            found.append(corner)
+    return found
+
+
+def _trial(path: Overrides, loss: Loss, corner: Overrides, seed: int) -> Trial:
+    fault = {"faults.first.time": 1.0, "faults.first.rotors": loss} if loss else {}
+    return Trial(loss, bool(corner), path | fault | corner | {"sim.seed": seed})
+
+
+def tuning_trials(scenario: Scenario, losses: Sequence[Loss], seed: int, few: bool) -> list[Trial]:
+    """On even seeds. Opposing rotors are much alike, so they share the corners between them."""
+    off = corners(scenario, _TUNING_MARGIN)[:4]
+    pairs = [loss for loss in losses if len(loss) == 2]
+    plan: list[tuple[Loss, Overrides]] = []
+    for index, loss in enumerate(losses):
+        second = len(loss) == 1 and any(pair[1] == loss[0] for pair in pairs)
+        own = off if len(loss) != 1 or not pairs else off[second::2]
+        if few:
+            own = [off[index % len(off)]]
+        if not second:
+            plan.append((loss, {}))
+        plan += [(loss, corner) for corner in own]
+    plan += [(loss, _ASIDE) for loss in {len(loss): loss for loss in losses}.values()]
+    return [_trial(_TUNING_PATH, *each, 2 * (100 * seed + i)) for i, each in enumerate(plan)]
+
+
+def check_trials(scenario: Scenario, losses: Sequence[Loss], seed: int) -> list[Trial]:
+    """On odd seeds, and on another path that is twice as long."""
+    is_random = scenario.world.turbulence or draws_of(scenario.sensors)
+    exact: list[Overrides] = [{}] * (_CHECK_SEEDS if is_random else 1)
+    plan = [(loss, truth) for loss in losses for truth in exact + corners(scenario)]
+    return [_trial(_CHECK_PATH, *each, 2 * (100 * seed + i) + 1) for i, each in enumerate(plan)]
+
+
+def flown(scenario: Scenario, gains: Gains, trial: Trial) -> Result:
+    """A lost flight costs less the longer it lasted, which gives the search a slope to follow."""
+    scenario = scenario.with_overrides(trial.overrides | gains)
+    summary = summary_only(scenario)
+    if summary.rmse is None:
+        rmse, cost = math.inf, _LOST * (1.5 - 0.5 * summary.sim_time / scenario.duration)
+    else:
+        rmse = math.hypot(*summary.rmse)
+        # The greatest error counts too: it holds the drop after the fault, and a growing swing.
+        cost = math.log(math.hypot(1.0, (rmse + 0.25 * (summary.max_error or 0.0)) / _CLOSE))
+        cost += 0.25 * _LOST * min(max(2.0 * rmse / FLIES - 1.0, 0.0), 2.0)
+    return Result(rmse, cost if trial.off else 2.0 * cost)
