@@ -18,7 +18,7 @@ from ftquad_ros.study.tuning.trials import Result, Trial, flown
 # As `map`, with the number of flights in each answer passed on to a progress bar.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
-_STRAYING = 0.1  # a trial's cost for each squared range from the guess, so that idle gains stay put
+_STRAYING = 0.25  # a trial's cost per squared range from the guess; keeps gains off their bounds
 _HOPE = 2.0  # what a trial that all the elite fly badly may yet cost a newcomer
 _FIRST_STEP, _LAST_STEP = 0.2, 0.02  # of a range
 

@@ -22,13 +22,14 @@ FLIES = 0.5  # m; a flight with a greater RMSE has only stayed in the air
 DELAYS = ("sensors.latency", "vehicle.command_delay")
 
 _TUNING_MARGIN = 0.36  # a search ends on the edge of what it is asked for
-_CLOSE = 0.05  # m; below this a smaller error gains next to nothing
-_LOST = 8.0  # the least that a lost flight costs, which is what an error of 150 m would
+_CLOSE = 0.07  # m; below this a smaller error gains next to nothing
+_LOST = 8.0  # the least that a lost flight costs, which is what an error of 200 m would
 _CHECK_SEEDS = 3
 _NOT_THE_WORLD = ("faults.", "initial.", "trajectory.", "sim.duration", "controller.on_fault")
 _TUNING_PATH = {"trajectory.start_time": 3.0, "trajectory.lap_time": 9.0, "sim.max_error": 3.0}
-# A metre from the path's start. Gains that only ever meet small errors come out too stiff.
-_ASIDE: Overrides = {"initial.position": (1.3, 0.7, 2.3)}
+# Gains that meet only small errors and no delay come out too stiff for anything else.
+_ASIDE = (1.3, 0.7, 2.3)  # a metre from the path's start
+_LEAST_LATENCY = 0.006  # s
 _CHECK_PATH = {"trajectory.type": "figure_eight", "trajectory.lap_time": 18.0, "sim.max_error": 5.0}
 
 
@@ -74,7 +75,7 @@ def corners(scenario: Scenario, margin: float = MARGIN) -> list[Overrides]:
         if scenario.vehicle.motor_time_constant:
             errors["model_error.motor_time_constant"] = lag
         corner = {k: min(max((1.0 + values[k]) * x - 1.0, -0.9), 10.0) for k, x in errors.items()}
-        corner |= {key: values[key] * delay for key in DELAYS if values.get(key)}
+        corner |= {key: min(values[key] * delay, 10.0) for key in DELAYS if values.get(key)}
         if corner not in found:
             found.append(corner)
     return found
@@ -98,7 +99,9 @@ def tuning_trials(scenario: Scenario, losses: Sequence[Loss], seed: int, few: bo
         if not second:
             plan.append((loss, {}))
         plan += [(loss, corner) for corner in own]
-    plan += [(loss, _ASIDE) for loss in {len(loss): loss for loss in losses}.values()]
+    latency = max(scenario.sensors.latency, _LEAST_LATENCY)
+    rough = {"initial.position": _ASIDE, "sensors.latency": latency}
+    plan += [(loss, rough) for loss in {len(loss): loss for loss in losses}.values()]
     return [_trial(_TUNING_PATH, *each, 2 * (100 * seed + i)) for i, each in enumerate(plan)]
 
 
