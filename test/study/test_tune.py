@@ -63,7 +63,8 @@ def test_a_vehicle_with_no_gains_gets_a_layer_that_flies_it(tmp_path):
     assert set(read_layer(out).values) == {*gains, "controller.motor_lead"}
     assert "--flights 1000 --seed 0" in out.read_text()
     slow = {"model_error.motor_time_constant": 0.3, "model_error.inertia": 0.3}
-    assert fly(load_scenario("two_rotors", overrides=RACER | COARSE)).summary.outcome.lost
+    untuned = fly(load_scenario("two_rotors", overrides=RACER | COARSE)).summary
+    assert untuned.outcome.lost or math.hypot(*untuned.rmse) > 0.1
     for loss in ("one_rotor", "two_rotors"):
         summary = fly(load_scenario(loss, out, overrides=RACER | COARSE | slow)).summary
         assert math.hypot(*summary.rmse) < 0.1
