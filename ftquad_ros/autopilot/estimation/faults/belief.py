@@ -33,10 +33,10 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
 )
 from ftquad_ros.autopilot.estimation.faults.residuals import (
     compare,
+    effect,
     expected,
     learn_noise,
     low_pass,
-    thrust,
 )
 from ftquad_ros.autopilot.estimation.faults.settings import Settings
 from ftquad_ros.autopilot.estimation.faults.tachometer import read_speeds
@@ -50,7 +50,7 @@ _TRIM_MEMORY = 40.0  # s, after that
 _SIZING = 0.2  # s
 _TRACKING = 0.1  # s
 _SETTLING = 0.5  # s
-_MARGIN = 4.0  # squared deviations
+_MARGIN = 5.5  # squared deviations
 _DEADBAND = 0.02
 _QUIET = BASE - 1  # the last tap before the baseline
 
@@ -66,8 +66,10 @@ def interrupt(m: Memory) -> None:
 
 @kernel
 def _is_whole(m: Memory) -> bool:
-    eta = m.rotors[LATEST]
-    return bool(eta[0] + eta[1] + eta[2] + eta[3] == 4.0)
+    whole = True
+    for rotor in range(4):
+        whole = whole and m.rotors[LATEST, rotor] == 1.0 and m.rotors[IS_STOPPED, rotor] == 0.0
+    return whole
 
 
 @kernel
@@ -134,7 +136,7 @@ def _settle(m: Memory, jumped: bool) -> None:
         m.rotors[SETTLED, rotor] = m.rotors[LATEST, rotor]
         if jumped:  # the baseline is from before it
             for channel in range(4):
-                m.taps[BASE, channel] += m.levers[channel, rotor] * change * thrust(m, BASE, rotor)
+                m.taps[BASE, channel] += change * effect(m, BASE, channel, rotor)
     m.scalars[JUMP_AGE] = 0.0
 
 
@@ -162,6 +164,7 @@ def _judge(m: Memory, settings: Settings, dt: float) -> None:
         last = first
     elif s[UNKNOWN] and not _is_whole(m):
         least, last = max(least, 0.5), _QUIET  # a typical vehicle is a poor guide to a spin
+        s[UPSET] = max(s[UPSET], 0.04)
     for tap in range(first, last + 1):
         if not sizing and (is_quiet(m, tap, settings.threshold) or s[RUNNING_FOR] < DELAYS[tap]):
             continue

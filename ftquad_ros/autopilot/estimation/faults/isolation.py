@@ -14,13 +14,13 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     YAW,
     Memory,
 )
-from ftquad_ros.autopilot.estimation.faults.residuals import expected, thrust
+from ftquad_ros.autopilot.estimation.faults.residuals import effect, expected, usual_variance
 from ftquad_ros.geometry.vectors import clip
 from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.vehicle import Four
 
-_TAILS = 6.0  # Student's degrees of freedom
-_OPPOSING, _ADJACENT = 6.0, 12.0  # the price of naming a second rotor, in squared deviations
+_TAILS = 8.0  # Student's degrees of freedom
+_OPPOSING, _ADJACENT = 7.5, 14.0  # the price of naming a second rotor, in squared deviations
 _INERTIA, _UNKNOWN_INERTIA = 0.1, 0.55  # the deviation of its logarithm
 _MISFIT = 0.08  # of a residual, which no explanation need account for
 _REVIVED = 0.4  # the least that a lost rotor is believed to come back with
@@ -67,9 +67,18 @@ def row_of(m: Memory, tap: int) -> tuple[Four, Four]:
 
 
 @kernel
+def _weights(m: Memory, tap: int, gain: float) -> Four:
+    """A vehicle that tips slowly is also less moved by the errors in its thrusts."""
+    v, rest = m.variance[tap], 1.0 - min(gain, 1.0) ** 2
+    roll = v[ROLL] - rest * (v[ROLL] - usual_variance(m, tap, ROLL))
+    pitch = v[PITCH] - rest * (v[PITCH] - usual_variance(m, tap, PITCH))
+    return 1.0 / v[LIFT], 1.0 / roll, 1.0 / pitch, 1.0 / v[YAW]
+
+
+@kernel
 def _signature(m: Memory, tap: int, rotor: int, gain: float) -> Four:
-    f, levers = thrust(m, tap, rotor), m.levers[:, rotor]
-    return f * levers[LIFT], gain * f * levers[ROLL], gain * f * levers[PITCH], f * levers[YAW]
+    roll, pitch = effect(m, tap, ROLL, rotor), effect(m, tap, PITCH, rotor)
+    return effect(m, tap, LIFT, rotor), gain * roll, gain * pitch, effect(m, tap, YAW, rotor)
 
 
 @kernel
@@ -99,7 +108,7 @@ def step_towards(m: Memory, rotor: int) -> float:
 @big_kernel
 def explain(m: Memory, tap: int, least: float) -> Explanation:
     """Tries each rotor and each pair, at each of several inertias, by least squares."""
-    seen, sharp = row_of(m, tap)
+    seen = row_of(m, tap)[0]
     v, slack = m.variance[tap], _MISFIT**2 * (seen[ROLL] ** 2 + seen[PITCH] ** 2)
     weights = (
         1.0 / (v[LIFT] + (_MISFIT * seen[LIFT]) ** 2),
@@ -118,11 +127,11 @@ def explain(m: Memory, tap: int, least: float) -> Explanation:
     for i in range(4):
         for j in range(i, 4):
             cost, first, other, sharpness = math.inf, 0.0, 0.0, 0.0
-            for k in range(-grid, grid + 1):
+            for k in range(-min(grid, 4), grid + 1):
                 gain, prior = math.exp(spread * stride * k), (stride * k) ** 2
                 r = _less(seen, gain - 1.0, (0.0, roll, pitch, 0.0))
                 if j == 0:
-                    unchanged = min(unchanged, prior + _surprise(r, sharp))
+                    unchanged = min(unchanged, prior + _surprise(r, _weights(m, tap, gain)))
                 a, b = _signature(m, tap, i, gain), _signature(m, tap, j, gain)
                 aa, ab, bb = _dot(a, a, weights) + 1e-3, 0.0, _dot(b, b, weights) + 1e-3
                 ar, br, y = _dot(a, r, weights), _dot(b, r, weights), 0.0

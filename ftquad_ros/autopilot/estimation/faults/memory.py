@@ -22,9 +22,9 @@ LIFT, ROLL, PITCH, YAW = range(4)
 POLES = (0.001, 0.002, 0.003, 0.004, 0.005, 0.008, 0.013, 0.02, 0.25)
 DELAYS = tuple(float(delay) for delay in np.cumsum(POLES))
 BASE = len(POLES) - 1
-# The columns of `taps`. After the channels come the squared speeds, the body's rates, the moments
-# that are not the rotors' thrust, the rotors' own momentum, and the accelerometer's x and y.
-SQUARES, RATES, OTHER, MOMENTUM, SIDEWAYS, COLUMNS = 4, 8, 11, 14, 15, 17
+# The columns of `taps`. After the channels come the body's rates, the moments that are not the
+# rotors' thrust, the accelerometer's x and y, and each rotor's squared speed and speeding-up torque.
+RATES, OTHER, SIDEWAYS, SQUARES, KICKS, COLUMNS = 4, 7, 10, 12, 16, 20
 
 # The rows of `rotors`.
 (
@@ -60,9 +60,8 @@ UNIT, BLIND_FOR, LAST_GYRO = range(3)
     UPSET,  # a variance, in rotors², that fades as the vehicle settles
     HOLD_FOR,  # s until it judges again
     STILL_FOR,
-    SPUN_UP,  # rad/s of yaw that the rotors' changes of speed have taken from the body
     JUDGING,  # 1 where this step could have shown a fault
-) = range(13)
+) = range(12)
 
 
 class Memory(NamedTuple):
@@ -79,6 +78,7 @@ class Memory(NamedTuple):
     channels: Array
     scalars: Array
     inputs: Array
+    commands: Array  # the latest first; the one that a reading now shows is the last but one
 
 
 def typical_vehicle(layout: Layout) -> Vehicle:
@@ -108,7 +108,7 @@ def new_memory(
     levers = np.array(
         [np.ones(4), places[:, 1] / arm, -places[:, 0] / arm, -np.array(spins(vehicle))]
     )
-    channels, rotors, scalars = np.zeros((3, 4)), np.zeros((16, 4)), np.zeros(13)
+    channels, rotors, scalars = np.zeros((3, 4)), np.zeros((16, 4)), np.zeros(12)
     per_thrust = np.array([1.0, arm, arm, reach]) / [vehicle.mass, *vehicle.inertia]
     channels[UNIT] = per_thrust * vehicle.mass * GRAVITY / 4
     rotors[[TRIM, SETTLED, LATEST]] = 1.0
@@ -118,7 +118,10 @@ def new_memory(
     floor = white * np.square([settings.accel_noise, *[settings.gyro_noise] * 3])
     noise = floor.copy()
     if sensors is not None:
-        scalars[[GYRO_RANGE, LATENCY]] = sensors.gyro_range, sensors.rotor_speed_latency
+        scalars[[GYRO_RANGE, LATENCY]] = (
+            sensors.gyro_range,
+            sensors.rotor_speed_latency * sensors.rotor_speeds,
+        )
         shaking = np.square([sensors.accel_vibration.z, *sensors.gyro_vibration])
         noise = white * (np.square([sensors.accel_noise, *[sensors.gyro_noise] * 3]) + shaking)
     table = np.zeros((len(POLES), COLUMNS))
@@ -134,4 +137,5 @@ def new_memory(
         channels,
         scalars,
         np.zeros(COLUMNS),
+        np.zeros((round((vehicle.command_delay + scalars[LATENCY]) / dt) + 2, 4)),
     )

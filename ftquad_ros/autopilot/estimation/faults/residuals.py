@@ -11,13 +11,13 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     GYRO_RANGE,
     HOVER,
     JUMP_AGE,
+    KICKS,
     LAST_GYRO,
     LAST_SPEED,
     LATENCY,
     LATEST,
     LEARNT_FOR,
     LIFT,
-    MOMENTUM,
     OTHER,
     POLES,
     RATES,
@@ -25,7 +25,6 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     SETTLED,
     SIDEWAYS,
     SPEED,
-    SPUN_UP,
     SQUARES,
     TRIM,
     UNIT,
@@ -47,8 +46,8 @@ _LEAST_DRIFT = (0.12, 0.06, 0.06, 0.05)
 _AIRFLOW = (0.4, 0.5, 0.5, 0.1)  # of a drift, for each rotor's worth of drag that is felt
 _THRUST_ERROR = 0.08  # of a change in a rotor's thrust
 _OTHER_ERROR = 0.2  # of a change in the other moments
-_NOISE_MEMORY, _DRIFT_MEMORY = 1.0, 15.0  # s
-_OUTLIER = 9.0  # variances; a residual teaches no more than this
+_NOISE_MEMORY, _DRIFT_MEMORY = 1.5, 15.0  # s
+_OUTLIER = 6.0  # variances; a residual teaches no more than this
 _AIRSPEED = 4.0  # m/s, at which the body's drag is taken as linear
 _RECOVERY = 0.15  # s, for a saturated reading to leave the taps
 
@@ -60,9 +59,9 @@ def _read(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
     momentum, damping, places = 0.0, ZERO, hubs(vehicle)
     for rotor in range(4):
         speed, eta, hub = m.rotors[SPEED, rotor], m.rotors[LATEST, rotor], places[rotor]
-        inertia = eta * vehicle.rotor_inertia * turns[rotor]  # a lost propeller takes its own along
-        momentum += inertia * speed
-        m.scalars[SPUN_UP] += inertia * (speed - m.rotors[LAST_SPEED, rotor]) / j.z
+        momentum += eta * vehicle.rotor_inertia * turns[rotor] * speed
+        gained = speed - m.rotors[LAST_SPEED, rotor] if m.scalars[RUNNING_FOR] else 0.0
+        x[KICKS + rotor] = vehicle.rotor_inertia * gained / (dt * j.z * m.channels[UNIT, YAW])
         m.rotors[LAST_SPEED, rotor] = speed
         air = cross(rate, hub)
         drag = times(Vec3(vehicle.rotor_drag, vehicle.rotor_drag, vehicle.rotor_inflow), air)
@@ -75,7 +74,6 @@ def _read(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
     other = sub(other, body_load(vehicle, ZERO, rate).moment)
     whirl = cross(rate, cross(rate, vehicle.imu_position))
     x[LIFT] = (imu.accel.z - whirl.z) / m.channels[UNIT, LIFT]
-    x[MOMENTUM] = m.scalars[SPUN_UP]
     x[SIDEWAYS], x[SIDEWAYS + 1] = imu.accel.x - whirl.x, imu.accel.y - whirl.y
     for axis in range(3):
         channel, size = axis + 1, abs(rate[axis])
@@ -96,10 +94,12 @@ def _to_centre(m: Memory, vehicle: Vehicle, turning: Vec3) -> None:
     x[SIDEWAYS] -= swing.x
     x[SIDEWAYS + 1] -= swing.y
     if vehicle.rotor_drag > 0.0:
-        rotors = 4.0 * m.scalars[HOVER]
+        rotors = 0.0
+        for rotor in range(4):
+            rotors += m.rotors[LATEST, rotor] * m.rotors[SPEED, rotor]
         drag = rotors * vehicle.rotor_drag + vehicle.translational_drag
         drag += _AIRSPEED * vehicle.body_drag.x
-        flap = vehicle.mass * rotors * vehicle.rotor_flapping / drag
+        flap = vehicle.mass * rotors * vehicle.rotor_flapping / (drag + 1e-9)
         x[OTHER] += flap * x[SIDEWAYS + 1] / (vehicle.inertia.x * m.channels[UNIT, 1])
         x[OTHER + 1] -= flap * x[SIDEWAYS] / (vehicle.inertia.y * m.channels[UNIT, 2])
 
@@ -111,10 +111,17 @@ def thrust(m: Memory, tap: int, rotor: int) -> float:
 
 
 @kernel
+def effect(m: Memory, tap: int, channel: int, rotor: int) -> float:
+    """What a rotor would give a channel, were it healthy."""
+    kick = m.taps[tap, KICKS + rotor] if channel == YAW else 0.0
+    return float(m.levers[channel, rotor] * (thrust(m, tap, rotor) + kick))
+
+
+@kernel
 def expected(m: Memory, tap: int, channel: int) -> float:
     total = 0.0
     for rotor in range(4):
-        total += m.levers[channel, rotor] * m.rotors[SETTLED, rotor] * thrust(m, tap, rotor)
+        total += m.rotors[SETTLED, rotor] * effect(m, tap, channel, rotor)
     return total
 
 
@@ -142,10 +149,10 @@ def low_pass(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
         yaw = (x[RATES + 2] - taps[tap, RATES + 2]) / (pole + dt)
         if tap == 0:
             _to_centre(m, vehicle, Vec3(roll, pitch, yaw))
-        yaw += (x[MOMENTUM] - taps[tap, MOMENTUM]) / (POLES[tap] + dt)
         for column in range(COLUMNS):
-            of_speeds = SQUARES <= column < RATES or column == MOMENTUM
-            taps[tap, column] += (prompt if of_speeds else share) * (x[column] - taps[tap, column])
+            taps[tap, column] += (share if column < SQUARES else prompt) * (
+                x[column] - taps[tap, column]
+            )
             x[column] = taps[tap, column]
         x[1] = taps[tap, 1] = roll / unit[1] + x[OTHER]
         x[2] = taps[tap, 2] = pitch / unit[2] + x[OTHER + 1]
@@ -172,44 +179,38 @@ def _drift_variance(m: Memory, channel: int) -> float:
     return float(variance * (6.0 if m.scalars[UNKNOWN] else 1.0))
 
 
+@kernel
+def usual_variance(m: Memory, tap: int, channel: int) -> float:
+    return float(max(m.noise[tap, channel], m.floor[tap, channel]) + m.scalars[UPSET])
+
+
 @big_kernel
 def compare(m: Memory, timing: float) -> None:
     """Fills `residual` and `variance`. The speeds may be early or late by `timing`, in s."""
-    taps = m.taps
     for tap in range(BASE, 0, -1):
-        pace = timing / POLES[tap]
         for channel in range(4):
-            m.residual[tap, channel] = taps[tap, channel]
-            m.variance[tap, channel] = (
-                max(m.noise[tap, channel], m.floor[tap, channel]) + m.scalars[UPSET]
-            )
-        for rotor in range(4):
-            now, eta = thrust(m, tap, rotor), m.rotors[SETTLED, rotor]
-            usual = 1.0 if tap == BASE else thrust(m, BASE, rotor)
-            error = (_THRUST_ERROR * (now - usual)) ** 2
-            error += (pace * (thrust(m, tap - 1, rotor) - now)) ** 2
-            error *= min(eta, m.rotors[LATEST, rotor]) ** 2
-            for channel in range(4):
-                lever = m.levers[channel, rotor]
-                m.residual[tap, channel] -= lever * eta * now
-                m.variance[tap, channel] += lever * lever * error
-        for channel in range(4):
+            residual, errors, slope = m.taps[tap, channel], 0.0, 0.0
+            for rotor in range(4):
+                now, eta = effect(m, tap, channel, rotor), m.rotors[LATEST, rotor]
+                usual = m.levers[channel, rotor] if tap == BASE else effect(m, BASE, channel, rotor)
+                residual -= m.rotors[SETTLED, rotor] * now
+                errors += (eta * (now - usual)) ** 2
+                slope += eta * (effect(m, tap - 1, channel, rotor) - now)
+            variance = _THRUST_ERROR**2 * errors + (timing / POLES[tap] * slope) ** 2
             if tap == BASE:
-                m.variance[tap, channel] += _drift_variance(m, channel)
+                variance += _drift_variance(m, channel)
             else:
-                m.residual[tap, channel] -= m.residual[BASE, channel]
-                m.variance[tap, channel] += _LEAST_JUMP[channel] ** 2
+                residual -= m.residual[BASE, channel]
+                variance += _LEAST_JUMP[channel] ** 2
                 if channel != LIFT:
                     column = OTHER + channel - 1
-                    change = taps[tap, column] - taps[BASE, column]
-                    m.variance[tap, channel] += (_OTHER_ERROR * change) ** 2
-            if m.channels[BLIND_FOR, channel] > 0.0:
-                m.variance[tap, channel] = BLIND
-        if tap < BASE:
-            kick = (taps[tap - 1, MOMENTUM] - taps[tap, MOMENTUM]) / POLES[tap]
-            m.variance[tap, YAW] += (_OTHER_ERROR * kick / m.channels[UNIT, YAW]) ** 2
-            if m.scalars[UNKNOWN]:
-                m.variance[tap, YAW] = BLIND
+                    variance += (_OTHER_ERROR * (m.taps[tap, column] - m.taps[BASE, column])) ** 2
+            unsigned = channel == YAW and tap < BASE and m.scalars[UNKNOWN] > 0.0
+            blind = unsigned or m.channels[BLIND_FOR, channel] > 0.0
+            m.residual[tap, channel] = residual
+            m.variance[tap, channel] = (
+                BLIND if blind else variance + usual_variance(m, tap, channel)
+            )
 
 
 @big_kernel
@@ -221,6 +222,7 @@ def learn_noise(m: Memory, dt: float, trusting: bool) -> None:
         for channel in range(4):
             square, variance = m.residual[tap, channel] ** 2, m.variance[tap, channel]
             if not trusting:
-                square = min(square, _OUTLIER * variance)
+                least = _LEAST_DRIFT[channel] if tap == BASE else _LEAST_JUMP[channel]
+                square = min(square, _OUTLIER * (usual_variance(m, tap, channel) + least * least))
             if variance < BLIND:
                 m.noise[tap, channel] += share * (square - m.noise[tap, channel])

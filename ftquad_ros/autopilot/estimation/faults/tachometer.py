@@ -7,7 +7,6 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     HOVER,
     IS_STOPPED,
     IS_STUCK,
-    LATENCY,
     MODELLED,
     RECENT,
     RUNNING_FOR,
@@ -23,7 +22,7 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
 )
 from ftquad_ros.geometry.vectors import clip
 from ftquad_ros.jit import big_kernel, kernel
-from ftquad_ros.model.vehicle import Four, Vehicle
+from ftquad_ros.model.vehicle import STOPPED, Four, Vehicle
 
 _LAG_ERROR = 1.5  # the factor by which a motor may be quicker or slower than is thought
 _GLITCH = 0.25  # of hover speed: no rotor with a lag changes so much between two readings
@@ -34,9 +33,9 @@ _STEADY = 0.02  # of hover speed
 @kernel
 def _towards(value: float, goal: float, up: float, down: float, dt: float) -> float:
     lag = up if goal > value else down
-    return (
-        goal if lag == 0.0 else value + (goal - value) * dt / (lag + 0.5 * dt + dt * dt / lag / 12)
-    )
+    if lag == 0.0:
+        return goal
+    return value + (goal - value) * dt / (lag + 0.5 * dt + dt * dt / (12.0 * lag))  # Padé
 
 
 @kernel
@@ -61,41 +60,51 @@ def _watch(m: Memory, rotor: int, hover: float, dt: float) -> None:
         r[IS_STUCK] = 1.0
 
 
+@kernel
+def _follow(m: Memory, vehicle: Vehicle, rotor: int, wanted: float, dt: float) -> None:
+    """Moves the model on. Its bounds allow for any delay up to a step more than is thought."""
+    r, queue, up = m.rotors[:, rotor], m.commands[:, rotor], vehicle.motor_time_constant
+    down, least, most = vehicle.motor_time_constant_down or up, wanted, wanted
+    for age in range(len(queue) - 1, 0, -1):
+        queue[age] = queue[age - 1]
+        least, most = min(least, queue[age]), max(most, queue[age])
+    queue[0], before = wanted, r[MODELLED]
+    r[MODELLED] = _towards(before, queue[len(queue) - 2], up, down, dt)
+    r[SPEED] = max(r[SPEED] + r[MODELLED] - before, 0.0)
+    error = _LAG_ERROR**2 if m.scalars[UNKNOWN] else _LAG_ERROR
+    r[SLOWEST] = _towards(r[SLOWEST], least, up * error, down / error, dt)
+    r[FASTEST] = _towards(r[FASTEST], most, up / error, down * error, dt)
+
+
 @big_kernel
 def read_speeds(m: Memory, vehicle: Vehicle, measured: Four, command: Four, dt: float) -> float:
     """Sets each rotor's speed. Returns how far off their timing may be: inf if one is unknown."""
-    up = vehicle.motor_time_constant
-    down = vehicle.motor_time_constant_down or up
-    late, timing = vehicle.command_delay + m.scalars[LATENCY], 0.003
+    lag, least_error = vehicle.motor_time_constant, 0.003 if m.scalars[UNKNOWN] else 0.002
+    timing = least_error
     for rotor in range(4):
         r, reading, wanted = m.rotors[:, rotor], measured[rotor], command[rotor]
         hover = m.scalars[HOVER] / math.sqrt(r[TRIM])
-        if wanted > 0.0:
+        if wanted >= 0.0 and command != STOPPED:
             wanted = clip(wanted, vehicle.rotor_speed_min, vehicle.rotor_speed_max)
         if m.scalars[RUNNING_FOR] == 0.0:
             first = reading if reading >= 0.0 else wanted
             if not first >= 0.0:
                 return math.inf
             r[SPEED] = r[MODELLED] = r[SLOWEST] = r[FASTEST] = r[RECENT] = first
+            for age in range(len(m.commands)):
+                m.commands[age, rotor] = first
             continue
         if wanted >= 0.0:
-            before = r[MODELLED]
-            r[MODELLED] = _towards(before, wanted, up + late, down + late, dt)
-            r[SPEED] = max(r[SPEED] + r[MODELLED] - before, 0.0)
-            slow_up, slow_down = _LAG_ERROR * (up + 2 * late), _LAG_ERROR * (down + 2 * late)
-            r[SLOWEST] = _towards(r[SLOWEST], wanted, slow_up, down / _LAG_ERROR, dt)
-            r[FASTEST] = _towards(r[FASTEST], wanted, up / _LAG_ERROR, slow_down, dt)
+            _follow(m, vehicle, rotor, wanted, dt)
         r[UNREAD_FOR] += dt
         bridging = r[UNREAD_FOR] < _PATIENCE
-        glitch = up > 2.0 * dt and abs(reading - r[SPEED]) > _GLITCH * hover
+        glitch = lag > 2.0 * dt and abs(reading - r[SPEED]) > _GLITCH * hover
         if reading >= 0.0 and not (glitch and bridging):
             r[SPEED], r[UNREAD_FOR] = reading, 0.0
             if wanted >= 0.0:
                 _watch(m, rotor, hover, dt)
         elif not bridging:
-            if not wanted >= 0.0:
-                timing = math.inf
-            else:
-                r[SPEED], timing = r[MODELLED], max(timing, 0.003 + 0.15 * up)
+            r[SPEED] = r[MODELLED]
+            timing = max(timing, least_error + 0.1 * lag if wanted >= 0.0 else math.inf)
         r[RECENT] += (r[SPEED] - r[RECENT]) * dt / (0.05 + dt)
     return timing
