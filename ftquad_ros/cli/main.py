@@ -18,6 +18,7 @@ COMMANDS = {
     "reproduce": "Fly the paper's tables, draw its figures and judge its claims",
     "sensitivity": "Halve and double each number that the paper does not give",
     "report": "Score and plot recorded flights, side by side if several",
+    "diagnose": "Find the failed rotor in a real flight's log",
     "calibrate": "Fit the numbers that the paper does not give",
     "tune": "Find a controller's gains for a vehicle, healthy and with rotors lost",
     "campaign": "Fly a sweep or a Monte Carlo of many flights",

@@ -1,7 +1,7 @@
 """Reads a flight log of any format that we know, which is told by its content."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from ftquad_ros.logs.readers.flight_log import FULL_SPEED, FlightLog, Options
 from ftquad_ros.logs.readers.ros_bags import ROLES, read_ros_bag
 from ftquad_ros.logs.readers.text import read_csv, read_folder
 
-__all__ = ["FlightLog", "read_log"]
+__all__ = ["FlightLog", "read_log", "topics_of"]
 
 Reader = Callable[[Path, Options], FlightLog]
 
@@ -44,16 +44,31 @@ def read_log(
     path, options = Path(os.path.expanduser(path)), Options(topics or {}, full_speed)
     try:
         reader = _reader_of(path)
-        if options.topics and (reader is not read_ros_bag or set(options.topics) - set(ROLES)):
-            raise InputError(f"--topic is for a bag's {', '.join(ROLES)}")
+        if options.topics and reader is not read_ros_bag:
+            raise InputError("--topic is for bags, and this is none")
         with np.errstate(all="ignore"):  # a damaged file's numbers may be anything
             return reader(path, options)
     except OSError as error:
         raise InputError(printable(f"{path}: cannot read it: {error.strerror}")) from None
     except InputError as error:
-        if printable(path) in str(error):
+        if str(error).startswith((printable(path), printable(path.parent / "scenario.yaml"))):
             raise
         raise InputError(printable(f"{path}: {error}")) from None
+
+
+def topics_of(words: Iterable[str]) -> dict[str, str]:
+    """From the words of --topic, such as `motor_speeds:=/esc/rpm`. `imu` is short for imu/data."""
+    topics: dict[str, str] = {}
+    for word in words:
+        ours, _, theirs = word.partition("=")
+        ours = ours.removesuffix(":").strip("/")
+        role = next((role for role in ROLES if ours in (role, role.split("/")[0])), None)
+        if role is None or not theirs.strip("/"):
+            expected = f"OURS:=NAME with OURS one of {', '.join(ROLES)}"
+            raise InputError(f"--topic: expected {expected}, got {printable(word)}")
+        if topics.setdefault(role, theirs) != theirs:
+            raise InputError(f"--topic: {role} is given twice")
+    return topics
 
 
 def _reader_of(path: Path) -> Reader:
@@ -67,6 +82,8 @@ def _reader_of(path: Path) -> Reader:
         raise InputError(f"this folder holds no log.csv and no bag; {_EXPECTED}")
     if not path.is_file():
         raise InputError("cannot read it: not a regular file")
+    if path.name == "log.csv" and path.with_name("summary.json").exists():
+        return lambda file, options: read_folder(file.parent, options)
     with path.open("rb") as file:
         start = file.read(512)
     for magic, reader in _READERS.items():

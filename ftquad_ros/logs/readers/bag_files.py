@@ -1,9 +1,11 @@
 """The messages in a bag of ROS 1 or ROS 2, whole or cut short, and their decoding."""
 
+import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +28,10 @@ def storage_in(folder: Path) -> list[Path]:
 class Bag:
     def __init__(self, path: Path) -> None:
         try:
-            from rosbags import rosbag1, rosbag2, typesys
+            from rosbags import rosbag1, rosbag2
         except ImportError:
             raise missing_package("reading a bag", "rosbags") from None
-        self._readers, self._typesys = (rosbag1.Reader, rosbag2.Reader), typesys
+        self._readers = rosbag1.Reader, rosbag2.Reader
         self._path = path
         self.cut_short = False
         self.topics: dict[str, str] = {}  # the type of each that has been met, wanted or not
@@ -39,15 +41,8 @@ class Bag:
 
     def decoder(self, channel: Channel) -> Callable[[bytes], Any] | None:
         """None if the type is no standard one and the bag lacks its definition, as Humble's do."""
-        stores = self._typesys.Stores
-        types = self._typesys.get_typestore(stores.EMPTY if channel.ros1 else stores.ROS2_HUMBLE)
-        if channel.kind not in types.types:
-            if not channel.definition:
-                return None
-            own = self._typesys.get_types_from_msg(channel.definition, channel.kind)
-            types.register(
-                {name: fields for name, fields in own.items() if name not in types.types}
-            )
+        if (types := _types(channel.kind, channel.definition, channel.ros1)) is None:
+            return None
         if channel.ros1:
             return lambda data: types.deserialize_ros1(data, channel.kind)
         return lambda data: decoded(types, data, channel.kind)
@@ -77,6 +72,9 @@ class Bag:
                 self.topics[message[0].topic] = message[0].kind
                 if wanted(message[0]):
                     yield message
+            file.seek(-len(MCAP_MAGIC), os.SEEK_END)
+            if file.read() == MCAP_MAGIC:
+                raise ValueError("the file has its end, but its index cannot be read")
 
     def _opened(self, path: Path, start: bytes, stack: ExitStack) -> Any:
         if start.startswith(ROS1_MAGIC):
@@ -102,3 +100,17 @@ class Bag:
         if connections := [each for each in reader.connections if wanted(channels[each.id])]:
             for connection, recorded, data in reader.messages(connections):
                 yield channels[connection.id], recorded, data
+
+
+@lru_cache(maxsize=32)
+def _types(kind: str, definition: str, ros1: bool) -> Any:
+    """A store for each type, so that two definitions of one name cannot clash."""
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+    types = get_typestore(Stores.EMPTY if ros1 else Stores.ROS2_HUMBLE)
+    if kind not in types.types:
+        if not definition:
+            return None
+        own = get_types_from_msg(definition, kind)
+        types.register({name: fields for name, fields in own.items() if name not in types.types})
+    return types

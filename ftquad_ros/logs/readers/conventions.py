@@ -1,10 +1,13 @@
-"""Other people's units and axes."""
+"""Other people's units, axes and order of rotors."""
 
 import math
+from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
 from ftquad_ros.geometry.arrays import Array
+from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.readers.signals import Signal
 
 RPM = math.pi / 30.0
@@ -15,6 +18,18 @@ FROM_Z_DOWN = np.array([1.0, -1.0, -1.0])  # half a turn about x, from x ahead, 
 TURNING = {"rad/s": 1.0, "rad/sec": 1.0, "1/s": 1.0, "deg/s": DEGREE, "°/s": DEGREE, "dps": DEGREE}
 SPEEDS = {**TURNING, "rpm": RPM, "hz": 60.0 * RPM}
 PULSES = ("us", "µs", "μs", "pwm")
+_ARMS = {"x": (-45, 135, 45, -135), "plus": (0, 180, 90, -90)}  # degrees to the left of ahead
+
+
+def arranged(hubs: Sequence[Vec3]) -> tuple[str, list[int]]:
+    """The layout that these hubs are nearest to, and which of them is each of its rotors."""
+    bearings = [math.atan2(hub.y, hub.x) for hub in hubs]
+
+    def likeness(choice: tuple[str, list[int]]) -> float:
+        placed = zip(_ARMS[choice[0]], (bearings[hub] for hub in choice[1]), strict=True)
+        return sum(math.cos(math.radians(arm) - bearing) for arm, bearing in placed)
+
+    return max(((name, list(o)) for name in _ARMS for o in permutations(range(4))), key=likeness)
 
 
 def throttle_of(pulses: Array) -> Array:

@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Mapping
-from itertools import permutations
 from typing import Any, NamedTuple, cast
 
 from ftquad_ros.errors import InputError
 from ftquad_ros.geometry.vectors import Vec3
+from ftquad_ros.logs.readers.conventions import arranged
 from ftquad_ros.model.vehicle import Four, FourPlaces
 
 Parameters = Mapping[str, Any]
@@ -15,11 +15,6 @@ Parameters = Mapping[str, Any]
 MOTOR_1 = 101  # the output function; the other motors follow
 _QUADROTORS = (0, 2)  # MAV_TYPE: generic, and quadrotor
 _BETAFLIGHT = [1, 2, 3, 0]  # the output of each motor, with MOT_ORDERING 1
-_HALF = math.sqrt(0.5)
-_ARMS = {
-    "x": ((_HALF, -_HALF), (-_HALF, _HALF), (_HALF, _HALF), (-_HALF, -_HALF)),
-    "plus": ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0)),
-}
 
 
 class Frame(NamedTuple):
@@ -95,16 +90,10 @@ def _from_geometry(parameters: Parameters) -> Frame:
     if not all(0.0 < math.hypot(hub.x, hub.y) < math.inf for hub in hubs):
         raise InputError("its CA_ROTOR*_PX and _PY do not place four rotors around the centre")
 
-    def likeness(choice: tuple[str, tuple[int, ...]]) -> float:
-        placed = zip(_ARMS[choice[0]], (hubs[motor] for motor in choice[1]), strict=True)
-        return sum((x * hub.x + y * hub.y) / math.hypot(hub.x, hub.y) for (x, y), hub in placed)
-
-    choices = [(layout, order) for layout in _ARMS for order in permutations(range(4))]
-    # A long or a wide X lies nearer to an X than to a +, however it is stretched.
-    layout, order = max(choices, key=likeness)
+    layout, order = arranged(hubs)
     spins = tuple(math.copysign(1.0, of(motor, "KM", 0.05)) for motor in order)
     return Frame(
-        list(order),
+        order,
         layout,
         cast(FourPlaces, tuple(hubs[motor] for motor in order)),
         cast(Four, spins) if sum(spins) == 0.0 else None,

@@ -8,7 +8,9 @@ import bz2
 import io
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, BinaryIO, NamedTuple
 
 ROS1_MAGIC, MCAP_MAGIC = b"#ROSBAG V2.0\n", b"\x89MCAP0\r\n"
 _LARGEST = 1 << 30  # bytes in one record
@@ -114,14 +116,15 @@ def _unpacked(packed: bytes, packing: str) -> BinaryIO:
 
         packed = LZ4FrameDecompressor().decompress(packed)
     elif packing == "zstd":
-        try:
-            from compression.zstd import ZstdDecompressor  # Python 3.14
-
-            packed = ZstdDecompressor().decompress(packed)
-        except ImportError:
-            import zstandard
-
-            packed = zstandard.ZstdDecompressor().decompressobj().decompress(packed)
+        packed = _zstd().decompress(packed)
     elif packing not in ("", "none"):
         raise ValueError(f"a chunk is packed by {packing[:20]}")
     return io.BytesIO(packed)
+
+
+def _zstd() -> Any:
+    """From whichever library this release of rosbags has brought with it."""
+    for name in ("compression.zstd", "backports.zstd"):
+        with suppress(ImportError):
+            return import_module(name).ZstdDecompressor()
+    return import_module("zstandard").ZstdDecompressor().decompressobj()

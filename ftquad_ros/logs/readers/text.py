@@ -19,7 +19,7 @@ from ftquad_ros.tables.table import Table
 
 _MAX_BYTES = 1 << 34
 _EXPECTED = "time, gyro_x…z, accel_x…z, and rotor_speeds_1…4 or motor_commands_1…4"
-_ADVICE = "Give the columns rotor_speeds_1…4 or motor_commands_1…4, at the gyro's rate."
+_ADVICE = f"Give {_EXPECTED}, at 200 Hz or more. Time is in s, unless headed as in `time [ms]`."
 _UNITS = {
     "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3, **dict.fromkeys(PULSES[:3], 1e-6), "ns": 1e-9},
     "gyro": TURNING,

@@ -1,4 +1,4 @@
-// Draws each .chart from the JSON that follows it. Zooming one zooms the time axis of all.
+// Draws each .chart from the JSON that follows it. Zooming one zooms the x axis of its whole group.
 (() => {
   const charts = [...document.querySelectorAll(".chart")];
   let following = false;
@@ -9,7 +9,7 @@
     const axis = leader.layout.xaxis;
     const zoom = () =>
       axis.autorange ? { "xaxis.autorange": true } : { "xaxis.range": [...axis.range] };
-    const others = charts.filter((chart) => chart !== leader);
+    const others = charts.filter((c) => c !== leader && c.dataset.group === leader.dataset.group);
     await Promise.all(others.map((chart) => Plotly.relayout(chart, zoom())));
     following = false;
   }
