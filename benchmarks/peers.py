@@ -2,7 +2,7 @@
 
 python benchmarks/peers.py    makes the environments now, rather than at their first use
 
-FTQUAD_ROTORPY_PYTHON or FTQUAD_CRAZYFLOW_PYTHON names an interpreter that already has the peer.
+FTQUAD_ROTORPY_PYTHON, and likewise for the others, names an interpreter that already has the peer.
 
 Only the speed benchmark installs torch, for RotorPy's fastest mode. To do without the gigabytes of
 CUDA that PyPI's Linux build brings, set PIP_EXTRA_INDEX_URL to an index of its CPU builds first.
@@ -20,10 +20,15 @@ from typing import Any
 PINS = {
     "rotorpy": ("rotorpy[batched]==3.0.0", "torch==2.13.0"),
     "crazyflow": ("crazyflow==0.4.0", "jax==0.12.1"),  # its speed is mostly the compiler's
+    "mujoco": ("mujoco==4.2.0",),
 }
 # Enough for a comparison of the dynamics.
 LIGHT_PINS = {"rotorpy": ("rotorpy==3.0.0",)}
-PYTHONS = {"rotorpy": ("3.10", "3.11", "3.12", "3.13"), "crazyflow": ("3.13", "3.12")}
+PYTHONS = {
+    "rotorpy": ("3.10", "3.11", "3.12", "3.13"),
+    "crazyflow": ("3.13", "3.12"),
+    "mujoco": ("3.11", "3.12", "3.13"),
+}
 # Tuning meant for our process must not reach theirs, nor must our packages.
 _WITHHELD = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "PYTHONPATH", "PYTHONHOME")
 
