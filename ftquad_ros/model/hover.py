@@ -7,7 +7,7 @@ import numpy as np
 
 from ftquad_ros.geometry.vectors import ZERO, Vec3
 from ftquad_ros.jit import kernel
-from ftquad_ros.model.aerodynamics import air_load, has_aerodynamics
+from ftquad_ros.model.aerodynamics import air_load, has_aerodynamics, rotor_momentum
 from ftquad_ros.model.diagonals import diagonals
 from ftquad_ros.model.relaxed_hover import relaxed_hover
 from ftquad_ros.model.vehicle import (
@@ -94,6 +94,23 @@ def _spin_in_air(vehicle: Vehicle, effectiveness: Four, thrusts: Four, way: floa
         middle = (low + high) / 2
         low, high = (middle, high) if speeds_up(way * middle) else (low, middle)
     return way * (high if high < _FASTEST else math.inf)
+
+
+def steering_margin(vehicle: Vehicle, effectiveness: Four) -> float:
+    """How far a hover on two rotors is from losing its hold on the tilt, as a share of the spin.
+
+    They tilt about one axis only. A wobble that stands still in the body never comes round to
+    it, and an undamped one that goes round at the spin's rate cannot be told from the lean.
+    """
+    spin, across = hover_spin(vehicle, effectiveness), (vehicle.inertia.x + vehicle.inertia.y) / 2
+    if not 0.0 < abs(spin) < math.inf:
+        return math.inf
+    speed = math.sqrt(vehicle.mass * GRAVITY / (vehicle.thrust_coefficient * sum(effectiveness)))
+    momentum = rotor_momentum(vehicle, (speed, speed, speed, speed), effectiveness)
+    wobble = (across - vehicle.inertia.z - momentum / spin) / across
+    damping = vehicle.rotational_drag + vehicle.spin_drag.x * abs(spin)
+    damping += vehicle.rotor_inflow * speed * arm_of(vehicle) ** 2
+    return min(abs(wobble), math.hypot(wobble + 1.0, damping / across / spin))
 
 
 def holds_yaw(vehicle: Vehicle) -> bool:

@@ -47,6 +47,10 @@ class Sensors(NamedTuple):
     compass_noise: Annotated[float, Key("Noise on the compass's field", "T", (0, 1))] = 0.0
 
     @property
+    def vibrates(self) -> bool:
+        return any((*self.gyro_vibration, *self.accel_vibration))
+
+    @property
     def odometry_is_exact(self) -> bool:
         noise = (self.position_noise, self.velocity_noise, self.attitude_noise, self.gyro_noise)
         rates = (self.gyro_range, self.gyro_bias, *self.gyro_vibration)

@@ -4,7 +4,14 @@ import math
 from collections.abc import Iterator
 
 from ftquad_ros.autopilot.controllers import registry
-from ftquad_ros.model.hover import has_tilted_hover_only, holds_yaw, hover_spin, why_no_hover
+from ftquad_ros.model.hover import (
+    can_hover,
+    has_tilted_hover_only,
+    holds_yaw,
+    hover_spin,
+    steering_margin,
+    why_no_hover,
+)
 from ftquad_ros.model.vehicle import GRAVITY, HEALTHY, Four, arm_of, max_rotor_thrust, opposite_of
 from ftquad_ros.paths.trajectory import Shape
 from ftquad_ros.scenario.path_advice import path_warnings
@@ -12,17 +19,21 @@ from ftquad_ros.scenario.scenario import Scenario, defaults
 from ftquad_ros.world.faults import health_at, schedule_of
 from ftquad_ros.world.model_error import with_error
 
+NO_VIBRATION = "it scales sensors.gyro_vibration and sensors.accel_vibration, and both are 0"
 _IDLE_SHARE = 0.02  # of the weight
+_NEAR_SINGULAR = 0.05  # of the spin
 
 
 def warnings_of(scenario: Scenario) -> list[str]:
     checks = (
         _late_faults,
         _lift_and_spin,
+        _steering,
         _frame,
         _rpm,
         _drag,
         _idle,
+        _shaking,
         _controllers_own,
         path_warnings,
     )
@@ -60,6 +71,17 @@ def _lift_and_spin(scenario: Scenario) -> Iterator[str]:
             yield f"{who} will spin at {spin:.3g} rad/s, past sensors.gyro_range of {gyro_range:g}"
 
 
+def _steering(scenario: Scenario) -> Iterator[str]:
+    vehicle = with_error(scenario.vehicle, scenario.model_error)
+    for name, health in healths_after_faults(scenario):
+        on_two = health.count(0.0) == 2 and can_hover(vehicle, health)
+        if on_two and steering_margin(vehicle, health) < _NEAR_SINGULAR:
+            yield (
+                f"after faults.{name} two rotors can hardly steer: at this spin, with this "
+                "vehicle.inertia and vehicle.rotor_inertia, they have almost no hold on a wobble"
+            )
+
+
 def _frame(scenario: Scenario) -> Iterator[str]:
     vehicle, values, usual = scenario.vehicle, scenario.values, defaults().values
     if values["vehicle.rotor_positions"]:
@@ -93,6 +115,11 @@ def _drag(scenario: Scenario) -> Iterator[str]:
             "vehicle.rotational_drag is implausible for this inertia: it would stop a roll in "
             f"{1000 * min(vehicle.inertia) / vehicle.rotational_drag:.2g} ms"
         )
+    if vehicle.rotor_drag and vehicle.rotational_drag:
+        yield (
+            "vehicle.rotor_drag and vehicle.rotational_drag both brake the spin, and the second "
+            "usually stands for the first: set it to 0, or the spin will be too slow"
+        )
     if vehicle.translational_drag > 4.0 * vehicle.mass:
         yield (
             "vehicle.translational_drag is implausible for this mass: the vehicle would fall at "
@@ -114,6 +141,12 @@ def _idle(scenario: Scenario) -> Iterator[str]:
                 f"at vehicle.rotor_speed_min it lifts {share:.0%} of the weight, which tips the "
                 "vehicle"
             )
+
+
+def _shaking(scenario: Scenario) -> Iterator[str]:
+    for fault in scenario.faults[:20] if not scenario.sensors.vibrates else ():
+        if fault.shaking != 1.0:
+            yield f"faults.{fault.name}.shaking does nothing: {NO_VIBRATION}"
 
 
 def _controllers_own(scenario: Scenario) -> Iterator[str]:

@@ -12,7 +12,9 @@ from transforms3d.quaternions import quat2mat
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.flight.setup import Setup
 from ftquad_ros.flight.stages import IN_FIELD, around
+from ftquad_ros.model.hover import hover_spin
 from ftquad_ros.model.vehicle import GRAVITY, hover_speed, spins
+from ftquad_ros.scenario.advice import warnings_of
 
 DRAGONFLY = load_scenario().vehicle
 HOVER = hover_speed(DRAGONFLY)
@@ -179,3 +181,39 @@ def test_a_layer_and_a_vehicle_go_in_either_order(layer, vehicle):
     assert scenario == load_scenario(vehicle, layer)
     assert scenario.vehicle.motor_time_constant == (alone.vehicle.motor_time_constant or 0.05)
     assert scenario.controller.gains == alone.controller.gains
+
+
+@pytest.mark.parametrize("name", ["bebop2", "eth_hummingbird", "beihang250"])
+def test_the_spin_that_config_prints_is_where_two_rotors_settle(name):
+    vehicle, two = load_scenario(name).vehicle, (0.0, 0.0, 1.0, 1.0)
+    spin = hover_spin(vehicle, two)
+    speed = math.sqrt(2) * hover_speed(vehicle) - spin
+    start = {"angular_velocity": [0, 0, spin]}
+    faults = {"first": {"time": 0, "rotors": [1, 2]}}
+    motors = {"motor_time_constant": 0, "rotor_inertia": 0}
+    log = open_loop(name, vehicle=motors, initial=start, faults=faults, command=(speed,) * 4)
+    assert log.angular_velocity[:, 2] == pytest.approx(spin, rel=1e-9)
+    assert log.position[:, 2] == pytest.approx(100, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("j_z", "rotor_inertia", "spin", "singular"),
+    [
+        (1.076e-3, 2e-6, 12, True),
+        (1.076e-3, 1e-6, 12, False),
+        (1.2e-3, 0, 60, True),
+        (1.2e-3, 0, 12, False),  # the drag that slows the spin damps the wobble too
+    ],
+)
+def test_two_rotors_are_said_not_to_steer_where_the_tilt_is_not_controllable(
+    j_z, rotor_inertia, spin, singular
+):
+    j, drag = 6e-4, DRAGONFLY.rotational_drag * 12 / spin
+    vehicle = {"inertia": [j, j, j_z], "rotor_inertia": rotor_inertia, "rotational_drag": drag}
+    scenario = load_scenario("two_rotors", "predictive", overrides={"vehicle": vehicle})
+    a, d = (j - j_z + 2 * rotor_inertia * math.sqrt(2) * HOVER / spin) / j, drag / j / spin
+    # The roll and pitch rates over the spin, and the vertical in the body, under one moment.
+    system = np.array([[-d, a, 0, 0], [-a, -d, 0, 0], [0, -1, 0, 1], [1, 0, -1, 0]])
+    reach = np.array([np.linalg.matrix_power(system, power)[:, 0] for power in range(4)])
+    assert (np.linalg.cond(reach) > 100) == singular
+    assert any("can hardly steer" in text for text in warnings_of(scenario)) == singular

@@ -19,6 +19,8 @@ def test_the_papers_scenarios_draw_no_warning(name):
         ({"trajectory.center": [0, 0, 0.2]}, "below the ground"),
         ({"vehicle.rotor_speed_min": 576}, "lifts 8% of the weight"),
         ({"vehicle.translational_drag": 2}, "implausible for this mass"),
+        ({"vehicle.rotor_drag": 1e-5}, "both brake the spin"),
+        ({"faults.chip": {"time": 2, "rotors": [3], "shaking": 4}}, "shaking does nothing"),
         ({"sensors.gyro_range": 10}, "will spin at 12 rad/s, past sensors.gyro_range"),
     ],
 )
