@@ -70,7 +70,7 @@ def _moved(body: Body, dt: float, slope: Body) -> Body:
 
 @kernel
 def runge_kutta(
-    slope: Callable[..., Body], vehicle: Vehicle, body: Body, inputs: Any, wind: Vec3, dt: float
+    slope: Callable[..., Body], vehicle: Any, body: Body, inputs: Any, wind: Vec3, dt: float
 ) -> Body:
     """One RK4 step, given the inputs at its start, middle and end."""
     k1 = slope(vehicle, body, inputs[0], wind)

@@ -44,10 +44,12 @@ def step(
     rotor_speeds: Four,
     state: Body,
     believed: Four,
+    believed_stuck: Four,
     reference: Reference,
     detour: Detour,
     motors_cut: bool,
     fallbacks: int,
+    command: Four,
 ) -> tuple[Four, Detour, int]:
     if motors_cut:
         return STOPPED, detour, fallbacks
@@ -66,7 +68,9 @@ def step(
         state,
         imu.accel,
         rotor_speeds,
+        command,
         believed,
+        believed_stuck,
     )
     if not planned:
         command = geometric.step(fallback, vehicle, state, rotor_speeds, reference, believed)

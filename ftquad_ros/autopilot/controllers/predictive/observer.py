@@ -1,34 +1,77 @@
-"""What the model does not explain: wind, a wrong mass, a fault that is not yet known."""
+"""What the model does not explain: wind, a wrong mass, unequal rotors, a fault not yet known."""
 
 import math
 
 import numpy as np
 
-from ftquad_ros.autopilot.controllers.predictive.box_qp import Array
+from ftquad_ros.autopilot.controllers.predictive.model import Model, drive_of, slope
 from ftquad_ros.autopilot.controllers.predictive.settings import Settings
-from ftquad_ros.geometry.arrays import put, read_vec3
-from ftquad_ros.geometry.rotations import to_rotation, to_world
-from ftquad_ros.geometry.vectors import ZERO, Vec3, sub
+from ftquad_ros.geometry.arrays import Array, put, read_four, read_vec3
+from ftquad_ros.geometry.rotations import thrust_axis, to_rotation, to_world
+from ftquad_ros.geometry.vectors import ZERO, Vec3, add_scaled, clip, dot, scale, sub, times
 from ftquad_ros.jit import big_kernel, kernel
-from ftquad_ros.model.dynamics import Body, angular_acceleration, specific_force
-from ftquad_ros.model.vehicle import Four, Vehicle, rotor_thrusts, wrench_of
+from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.vehicle import GRAVITY, Four, Vehicle
 
 # The rows of an observer.
-PUSH, TORQUE, _LAST_RATE, _LAST_TURN, _RECENT_PUSH, _OLD_PUSH, _SINCE_KEPT = range(7)
+PUSH, BREEZE, TORQUE, TRIM = range(4)
+_RECENT_PUSH, _OLD_PUSH, _RECENT_TRIM, _OLD_TRIM, _VELOCITY, _RATE, _TURN, _TIMING = range(4, 12)
+_SINCE_KEPT, _MOMENTUM = 0, 1  # in the last of those
 _KEEP_EVERY = 0.3  # s; news that is later than this finds some of the fault taken for wind
+_BREEZE = 2.0  # rad/s
+_MOST_TRIM = 0.3
 
 
 def new_observer() -> Array:
-    return np.zeros((7, 3))
+    return np.zeros((_TIMING + 1, 4))
 
 
 @kernel
+def trimmed(observer: Array, believed: Four) -> Four:
+    a, b, c, d = read_four(observer, TRIM, 0)
+    return (
+        believed[0] * (1.0 + a),
+        believed[1] * (1.0 + b),
+        believed[2] * (1.0 + c),
+        believed[3] * (1.0 + d),
+    )
+
+
+@kernel
+def _copy(observer: Array, source: int, target: int) -> None:
+    put(observer[target], 0, read_four(observer, source, 0))
+
+
+@big_kernel
 def forget_fault(observer: Array) -> None:
     """What a fault did before it was known must not be counted again as a disturbance."""
-    put(observer[PUSH], 0, read_vec3(observer, _OLD_PUSH, 0))
-    put(observer[_RECENT_PUSH], 0, read_vec3(observer, _OLD_PUSH, 0))
+    for now, recent, old in ((PUSH, _RECENT_PUSH, _OLD_PUSH), (TRIM, _RECENT_TRIM, _OLD_TRIM)):
+        _copy(observer, old, now)
+        _copy(observer, old, recent)
     observer[TORQUE, :] = 0.0
-    observer[_SINCE_KEPT, 0] = 0.0
+    observer[_TIMING, _SINCE_KEPT] = 0.0
+
+
+@kernel
+def _follow(
+    observer: Array, row: int, axis: int, value: float, bandwidth: float, dt: float
+) -> None:
+    observer[row, axis] -= math.expm1(-bandwidth * dt) * (value - observer[row, axis])
+
+
+@kernel
+def _learn_trim(observer: Array, model: Model, speeds: Four, axis: Vec3, share: float) -> None:
+    """A lasting tilting moment or lift is put down to the rotors, by normalised least squares."""
+    torque, extra_lift = read_vec3(observer, TORQUE, 0), observer[PUSH, 2] * axis.z
+    moments = lifts = 1e-12
+    for i in range(4):
+        moments += (model.roll[i] ** 2 + model.pitch[i] ** 2) * max(speeds[i], 1.0) ** 4
+        lifts += model.lift[i] ** 2 * max(speeds[i], 1.0) ** 4
+    for i in range(4):
+        tilting = 2.0 * (torque.x * model.roll[i] + torque.y * model.pitch[i]) / moments
+        error = (tilting + extra_lift * model.lift[i] / lifts) * speeds[i] * speeds[i]
+        step = share * clip(error, -_MOST_TRIM, _MOST_TRIM)
+        observer[TRIM, i] = clip(observer[TRIM, i] + step, -_MOST_TRIM, _MOST_TRIM)
 
 
 @big_kernel
@@ -36,37 +79,42 @@ def observe(
     observer: Array,
     settings: Settings,
     vehicle: Vehicle,
+    model: Model,
     body: Body,
     accel: Vec3,
-    rotor_speeds: Four,
-    believed: Four,
+    speeds: Four,
     gyro_range: float,
     dt: float,
 ) -> None:
-    """Low-passes the difference between what the IMU measures and what the model expects."""
-    thrust, moment = wrench_of(vehicle, rotor_thrusts(vehicle, rotor_speeds, believed))
-    measured = to_world(to_rotation(body.quat_wxyz), accel)
-    push = sub(measured, specific_force(vehicle, body, thrust, ZERO))
-    turn = angular_acceleration(vehicle, body.rate_body, moment)
+    """Low-passes the difference between what is measured and what the model expects."""
+    drive = drive_of(model, speeds, ZERO)
+    expected, started = slope(model, body, drive, ZERO), observer[_TIMING, _SINCE_KEPT] > 0.0
+    measured = sub(to_world(to_rotation(body.quat_wxyz), accel), Vec3(0.0, 0.0, GRAVITY))
+    if dot(vehicle.imu_position, vehicle.imu_position):  # in the spin it reads its own circling
+        change = scale(1.0 / dt, sub(body.velocity, read_vec3(observer, _VELOCITY, 0)))
+        measured = change if started else add_scaled(expected.velocity, 1.0, model.push)
+    # With no lag the last step was flown at the speeds that are measured now.
+    turn = expected.rate_body
+    if vehicle.motor_time_constant > dt:
+        turn = scale(0.5, add_scaled(turn, 1.0, read_vec3(observer, _TURN, 0)))
+    turned = scale(1.0 / dt, sub(body.rate_body, read_vec3(observer, _RATE, 0)))
+    torque = times(model.inertia, sub(turned, turn))
+    reaction = (drive.momentum - observer[_TIMING, _MOMENTUM]) / dt
+    push, torque = sub(measured, expected.velocity), Vec3(torque.x, torque.y, torque.z + reaction)
     for axis in range(3):
-        observer[PUSH, axis] -= math.expm1(-settings.force_observer * dt) * (
-            push[axis] - observer[PUSH, axis]
-        )
-        saturated = 0.0 < gyro_range <= abs(body.rate_body[axis])
-        if observer[_SINCE_KEPT, 0] and not saturated:
-            # With no lag the last step was flown at the speeds that are measured now.
-            lagging = vehicle.motor_time_constant > dt
-            expected = 0.5 * (turn[axis] + observer[_LAST_TURN, axis]) if lagging else turn[axis]
-            torque = vehicle.inertia[axis] * (
-                (body.rate_body[axis] - observer[_LAST_RATE, axis]) / dt - expected
-            )
-            observer[TORQUE, axis] -= math.expm1(-settings.moment_observer[axis] * dt) * (
-                torque - observer[TORQUE, axis]
-            )
-    put(observer[_LAST_RATE], 0, body.rate_body)
-    put(observer[_LAST_TURN], 0, turn)
-    observer[_SINCE_KEPT, 0] += dt
-    if observer[_SINCE_KEPT, 0] > _KEEP_EVERY:
-        observer[_SINCE_KEPT, 0] = dt
-        put(observer[_OLD_PUSH], 0, read_vec3(observer, _RECENT_PUSH, 0))
-        put(observer[_RECENT_PUSH], 0, read_vec3(observer, PUSH, 0))
+        _follow(observer, PUSH, axis, push[axis], settings.force_observer, dt)
+        _follow(observer, BREEZE, axis, observer[PUSH, axis], _BREEZE, dt)
+        saturated = gyro_range > 0.0 and abs(body.rate_body[axis]) == gyro_range
+        if started and not saturated:
+            _follow(observer, TORQUE, axis, torque[axis], settings.moment_observer[axis], dt)
+    _learn_trim(observer, model, speeds, thrust_axis(body.quat_wxyz), settings.trim_observer * dt)
+    put(observer[_VELOCITY], 0, body.velocity)
+    put(observer[_RATE], 0, body.rate_body)
+    put(observer[_TURN], 0, expected.rate_body)
+    observer[_TIMING, _MOMENTUM] = drive.momentum
+    observer[_TIMING, _SINCE_KEPT] += dt
+    if observer[_TIMING, _SINCE_KEPT] > _KEEP_EVERY:
+        observer[_TIMING, _SINCE_KEPT] = dt
+        for now, recent, old in ((PUSH, _RECENT_PUSH, _OLD_PUSH), (TRIM, _RECENT_TRIM, _OLD_TRIM)):
+            _copy(observer, recent, old)
+            _copy(observer, now, recent)

@@ -19,12 +19,20 @@ from ftquad_ros.autopilot.controllers.predictive.ilqr import (
     new_solver,
     restart,
 )
+from ftquad_ros.autopilot.controllers.predictive.model import (
+    advanced,
+    in_units,
+    model_of,
+    remainder,
+)
 from ftquad_ros.autopilot.controllers.predictive.observer import (
+    BREEZE,
     PUSH,
     TORQUE,
     forget_fault,
     new_observer,
     observe,
+    trimmed,
 )
 from ftquad_ros.autopilot.controllers.predictive.problem import (
     INPUTS,
@@ -34,27 +42,24 @@ from ftquad_ros.autopilot.controllers.predictive.problem import (
     TARGETS,
     Problem,
     four_at,
-    in_units,
     put_state,
     set_target,
     stage,
-    thrust_unit,
 )
 from ftquad_ros.autopilot.controllers.predictive.settings import Settings, Weights
 from ftquad_ros.geometry.arrays import put, read_vec3
 from ftquad_ros.geometry.rotations import Quat
 from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
 from ftquad_ros.jit import big_kernel, kernel
-from ftquad_ros.model.dynamics import Body, lagged
+from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.hover import can_hover, level_thrust
 from ftquad_ros.model.vehicle import (
     GRAVITY,
-    STOPPED,
     Four,
     Vehicle,
     by_pairs,
+    hover_speed,
     opposite_of,
-    with_rotor,
     within_limits,
 )
 from ftquad_ros.paths.detour import Detour, reference_at
@@ -112,13 +117,16 @@ def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
     # With a whole pair gone, a wobble is how the vehicle steers, so it has to be cheap.
     a, b, c, d = by_pairs(vehicle, eta)
     damping = clip(3.0 * min(max(a, b), max(c, d)), _WOBBLE, 1.0)
-    rate = Vec3(damping * w.rate.x, damping * w.rate.y, w.rate.z)
+    rate = Vec3(damping * w.rate.x, damping * w.rate.y, spare * w.rate.z)
     return Weights(w.position, w.velocity, w.tilt, rate, spare * w.heading, w.thrust)
 
 
 @big_kernel
 def _set_targets(
     problem: Problem,
+    vehicle: Vehicle,
+    eta: Four,
+    hovers: bool,
     settings: Settings,
     path: Trajectory,
     detour: Detour,
@@ -133,7 +141,7 @@ def _set_targets(
     offset = Vec3(
         beyond * error.x, beyond * error.y, error.z - clip(error.z, -settings.reach, settings.reach)
     )
-    hovers, start = can_hover(problem.vehicle, problem.believed), time
+    start = time
     for k in range(settings.stages):
         end = (tick + k + 1) * settings.stage_time
         ahead = reference_at(path, detour, end)
@@ -147,6 +155,8 @@ def _set_targets(
         counts_for = end - start + (settings.tail if k == settings.stages - 1 else 0.0)
         set_target(
             problem,
+            vehicle,
+            eta,
             k,
             end - start,
             math.sqrt(counts_for),
@@ -174,7 +184,9 @@ def _start_afresh(planner: Planner, vehicle: Vehicle, variant: int) -> None:
 
 
 @big_kernel
-def _solve(planner: Planner, settings: Settings, problem: Problem, stale: bool) -> float:
+def _solve(
+    planner: Planner, settings: Settings, vehicle: Vehicle, problem: Problem, stale: bool
+) -> float:
     """Improves the plan. If it is stale or costly, fresh starts compete with it."""
     plan, rival, solver, status = planner.plan, planner.rival, planner.solver, planner.status
     cost = restart(stage, problem, solver, plan) if status[_COST] < math.inf else math.inf
@@ -182,7 +194,7 @@ def _solve(planner: Planner, settings: Settings, problem: Problem, stale: bool) 
     cost = improve(stage, problem, solver, plan, cost, settings.passes if troubled else 1)
     everything = stale or cost == math.inf
     for attempt in range(_FRESH_STARTS if everything else 1 if troubled else 0):
-        _start_afresh(planner, problem.vehicle, int(status[_SOLVES] + attempt) % _FRESH_STARTS)
+        _start_afresh(planner, vehicle, int(status[_SOLVES] + attempt) % _FRESH_STARTS)
         first = restart(stage, problem, solver, rival)
         tried = improve(stage, problem, solver, rival, first, 2 * settings.passes)
         if tried < cost:
@@ -193,7 +205,7 @@ def _solve(planner: Planner, settings: Settings, problem: Problem, stale: bool) 
 
 
 @big_kernel
-def _shift(planner: Planner, tick: float, body: Body, thrusts: Four) -> None:
+def _shift(planner: Planner, tick: float, body: Body, speeds: Four) -> None:
     """Drops the stages that are over, and starts the plan from the present state."""
     plan, last = planner.plan, len(planner.plan.points) - 1
     passed = max(int(tick - planner.status[_TICK]), 0)
@@ -206,23 +218,7 @@ def _shift(planner: Planner, tick: float, body: Body, thrusts: Four) -> None:
     q, was = body.quat_wxyz, four_at(plan.points[0], 6)
     if q.w * was[0] + q.x * was[1] + q.y * was[2] + q.z * was[3] < 0.0:
         body = Body(body.position, body.velocity, Quat(-q.w, -q.x, -q.y, -q.z), body.rate_body)
-    put_state(plan.points[0], body, thrusts)
-
-
-@big_kernel
-def _speeds(vehicle: Vehicle, measured: Four, inputs: Four, dt: float) -> Four:
-    """The plan's thrusts lag, but it is a motor's speed that does. This makes the two agree."""
-    wanted = lagged(vehicle, in_units(vehicle, measured), inputs, dt)[2]
-    lead = (
-        -1.0 / math.expm1(-dt / vehicle.motor_time_constant) if vehicle.motor_time_constant else 1.0
-    )
-    command = STOPPED
-    for rotor in range(4):
-        speed = math.sqrt(
-            max(wanted[rotor], 0.0) * thrust_unit(vehicle) / vehicle.thrust_coefficient
-        )
-        command = with_rotor(command, rotor, measured[rotor] + lead * (speed - measured[rotor]))
-    return within_limits(vehicle, command)
+    put_state(plan.points[0], body, speeds)
 
 
 @big_kernel
@@ -238,7 +234,9 @@ def predictive_command(
     body: Body,
     accel: Vec3,
     rotor_speeds: Four,
+    last_command: Four,
     believed: Four,
+    stuck: Four,
 ) -> tuple[Four, bool, bool]:
     """The rotor speeds, whether they can be used, and whether this step had a solve."""
     status = planner.status
@@ -248,33 +246,34 @@ def predictive_command(
     put(planner.believed, 0, believed)
     if news:
         forget_fault(planner.observer)
-    observe(
-        planner.observer, settings, vehicle, body, accel, rotor_speeds, believed, gyro_range, dt
+    observer, speeds = planner.observer, in_units(vehicle, rotor_speeds)
+    eta, push, breeze = (
+        trimmed(observer, believed),
+        read_vec3(observer, PUSH, 0),
+        read_vec3(observer, BREEZE, 0),
     )
+    model = model_of(vehicle, eta, stuck, rotor_speeds, body.rate_body, push, breeze)
+    observe(observer, settings, vehicle, model, body, accel, speeds, gyro_range, dt)
 
     solving = news or time >= status[_DUE] - 1e-9
     if solving:
-        tick = float(math.floor(time / settings.stage_time + 0.2))  # no sliver of a first stage
-        weights, push = (
-            _weights(settings.weights, vehicle, believed),
-            read_vec3(planner.observer, PUSH, 0),
-        )
-        problem = Problem(vehicle, weights, believed, push, planner.targets)
+        torque, delay = read_vec3(observer, TORQUE, 0), vehicle.command_delay
+        if delay:  # the plan starts when its first command will be heard
+            left, sent = remainder(vehicle, delay), in_units(vehicle, last_command)
+            body, speeds = advanced(model, body, speeds, sent, torque, delay, left)
+        start = time + delay
+        tick = float(math.floor(start / settings.stage_time + 0.2))  # no sliver of a first stage
+        problem = Problem(model, _weights(settings.weights, vehicle, believed), planner.targets)
+        hovers, place = can_hover(vehicle, believed), body.position
         _set_targets(
-            problem,
-            settings,
-            path,
-            detour,
-            time,
-            tick,
-            body.position,
-            read_vec3(planner.observer, TORQUE, 0),
+            problem, vehicle, eta, hovers, settings, path, detour, start, tick, place, torque
         )
-        _shift(planner, tick, body, in_units(vehicle, rotor_speeds))
-        status[_COST] = _solve(planner, settings, problem, news)
+        _shift(planner, tick, body, speeds)
+        status[_COST] = _solve(planner, settings, vehicle, problem, news)
         status[_DUE] = (math.floor(time * settings.solve_rate + 1e-6) + 1) / settings.solve_rate
         status[_SOLVES] += 1.0
-    command = _speeds(vehicle, rotor_speeds, four_at(planner.plan.points[0], STATES), dt)
+    (a, b, c, d), unit = four_at(planner.plan.points[0], STATES), hover_speed(vehicle)
+    command = within_limits(vehicle, (unit * a, unit * b, unit * c, unit * d))
     usable = (
         status[_COST] < math.inf and command[0] + command[1] + command[2] + command[3] < math.inf
     )

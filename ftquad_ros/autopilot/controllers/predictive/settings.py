@@ -42,5 +42,7 @@ class Settings(NamedTuple):
     force_observer: Annotated[float, Key("Its bandwidth; 0 is off", "rad/s", _GAIN)] = 15.0
     moment_observer: Annotated[Vec3, Key(
         "The same about each body axis", "rad/s", _GAIN)] = Vec3(25.0, 25.0, 4.0)
+    trim_observer: Annotated[float, Key(
+        "How fast it learns each rotor's strength; 0 is off", "rad/s", (0, 20))] = 2.0
     weights: Weights = Weights()
 # fmt: on
