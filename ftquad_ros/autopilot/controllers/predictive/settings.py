@@ -12,15 +12,15 @@ _GAIN = (0, 1e4)
 class Weights(NamedTuple):
     position: Annotated[Vec3, Key(
         "On the position error", "1/m", _GAIN, live=True,
-        tune=Span(4, 50, axes="xy"))] = Vec3(14.0, 14.0, 80.0)
+        tune=Span(10, 150, axes="xy"))] = Vec3(50.0, 50.0, 80.0)
     velocity: Annotated[Vec3, Key(
         "On the velocity error", "s/m", _GAIN, live=True,
-        tune=Span(0.5, 10, axes="xy"))] = Vec3(2.0, 2.0, 12.0)
+        tune=Span(1, 15, axes="xy"))] = Vec3(5.0, 5.0, 12.0)
     tilt: Annotated[float, Key(
         "On the thrust's direction", "1/rad", _GAIN, live=True, tune=(2, 30))] = 8.0
     rate: Annotated[Vec3, Key(
         "On the body rates", "s/rad", _GAIN, live=True,
-        tune=Span(0.2, 5, axes="xy"))] = Vec3(1.0, 1.0, 0.02)
+        tune=Span(0.5, 8, axes="xy"))] = Vec3(3.0, 3.0, 0.02)
     heading: Annotated[float, Key("On yaw, while it can be held", "1/rad", _GAIN, live=True)] = 0.5
     thrust: Annotated[float, Key(
         "On a rotor's extra thrust, in quarters of the weight", "", (1e-3, 1e4), live=True,
@@ -31,14 +31,14 @@ class Weights(NamedTuple):
 class Settings(NamedTuple):
     stages: Annotated[int, Key("How many stages it plans", "", (8, 200))] = 25
     stage_time: Annotated[float, Key(
-        "The length of a stage", "s", (0.002, 0.5), tune=(0.02, 0.08))] = 0.04
+        "The length of a stage", "s", (0.002, 0.5), tune=(0.02, 0.08))] = 0.03
     solve_rate: Annotated[float, Key(
         "How often it plans, at most once a step", "Hz", (1, 1e4))] = 100.0
     passes: Annotated[int, Key(
         "Solver passes on a plan in trouble; a fresh start gets twice as many", "", (1, 20))] = 2
-    trouble: Annotated[float, Key("A plan that costs more is in trouble", "", (0, 1e9))] = 20.0
+    trouble: Annotated[float, Key("A plan that costs more is in trouble", "", (0, 1e9))] = 100.0
     tail: Annotated[float, Key("Extra time that the last state counts for", "s", (0, 100))] = 0.2
-    reach: Annotated[float, Key("The largest error that it chases", "m", (0.01, 1e3))] = 0.3
+    reach: Annotated[float, Key("The largest error that it chases", "m", (0.01, 1e3))] = 0.5
     force_observer: Annotated[float, Key("Its bandwidth; 0 is off", "rad/s", _GAIN)] = 15.0
     moment_observer: Annotated[Vec3, Key(
         "The same about each body axis", "rad/s", _GAIN)] = Vec3(25.0, 25.0, 4.0)
