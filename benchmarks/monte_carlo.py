@@ -36,6 +36,10 @@ def column(rows: list[Row], name: str) -> np.ndarray:
     return np.array([float(row[name] or math.inf) for row in rows])
 
 
+def worst_rmse(rows: list[Row]) -> np.ndarray:
+    return np.max([column(rows, f"rmse_{axis}") for axis in "xyz"], axis=0)
+
+
 def share(hits: Any) -> str:
     return f"{int(np.sum(hits))} of {len(hits)}"
 

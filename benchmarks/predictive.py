@@ -7,11 +7,9 @@ import sys
 import time
 
 import numpy as np
-from ftquad_ros.flight.simulation import Simulation
-from monte_carlo import ANY_LOSS, SEED, Row, column, ended, flown, share, show
+from monte_carlo import ANY_LOSS, SEED, Row, column, ended, flown, share, show, worst_rmse
 
-from ftquad_ros import load_scenario
-from ftquad_ros.flight.pilot import Pilot
+from ftquad_ros import Autopilot, Simulator, load_scenario
 
 TYPES = ["geometric", "predictive"]
 BOTH = {"controller.type": TYPES}
@@ -23,10 +21,6 @@ def split(rows: list[Row], where: dict[str, object]) -> list[list[Row]]:
     """The rows that match, for each controller."""
     rows = [row for row in rows if all(row[key] == str(value) for key, value in where.items())]
     return [[row for row in rows if row["controller.type"] == kind] for kind in TYPES]
-
-
-def worst_rmse(rows: list[Row]) -> np.ndarray:
-    return np.max([column(rows, f"rmse_{axis}") for axis in "xyz"], axis=0)
 
 
 def laps() -> None:
@@ -121,13 +115,13 @@ def no_hover() -> None:
 def solve_times(*configs: str) -> np.ndarray:
     """The autopilot's ms at every fifth step, which is when the predictive one solves."""
     scenario = load_scenario(*configs, overrides={"trajectory.lap_time": 5, "sim.seed": SEED})
-    flight, pilot, times = Simulation(scenario), Pilot(scenario), []
-    while flight.flying:
-        flight.observe(pilot.memory.detour)
-        started = time.perf_counter()
-        command = pilot.step(flight.time, flight.seen, flight.reference, flight.news)
+    sim, pilot, times = Simulator(scenario), Autopilot(scenario), []
+    now = sim.reset()
+    while not sim.done:
+        readings, started = (now.gyro, now.accel, now.rotor_speeds, sim.fix), time.perf_counter()
+        command = pilot.step(now.time, *readings)
         times.append(1000 * (time.perf_counter() - started))
-        flight.step(command, pilot.memory)
+        now = sim.step(command)
     return np.array(times[::5])
 
 
