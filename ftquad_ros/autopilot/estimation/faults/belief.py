@@ -10,6 +10,7 @@ import math
 from ftquad_ros.autopilot.estimation.faults.isolation import explain, is_quiet, step_towards
 from ftquad_ros.autopilot.estimation.faults.memory import (
     BASE,
+    BLIND_FOR,
     COLUMNS,
     DELAYS,
     FITTED,
@@ -21,7 +22,9 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     LATEST,
     LEARNT_FOR,
     LIFT,
+    PITCH,
     RATES,
+    ROLL,
     RUNNING_FOR,
     SETTLED,
     SQUARES,
@@ -169,11 +172,13 @@ def _judge(m: Memory, settings: Settings, dt: float) -> None:
         if not sizing and (is_quiet(m, tap, settings.threshold) or s[RUNNING_FOR] < DELAYS[tap]):
             continue
         found = explain(m, tap, 0.5 * least)
-        largest = 0.0
+        largest, agrees = 0.0, sizing
         for rotor in range(4):
-            largest = max(largest, abs(m.rotors[FITTED, rotor] - m.rotors[SETTLED, rotor]))
+            change = abs(m.rotors[FITTED, rotor] - m.rotors[SETTLED, rotor])
+            named = m.rotors[LATEST, rotor] != m.rotors[SETTLED, rotor]
+            largest, agrees = max(largest, change), agrees and (change > 0.0 or not named)
         if found.evidence > bar and largest >= least:
-            if found.margin < _MARGIN:
+            if found.margin < _MARGIN and not agrees:
                 s[JUDGING] = sizing
                 continue
             _adopt(m, found.deviation)
@@ -220,7 +225,8 @@ def estimate(
     s[RUNNING_FOR] += dt
     s[HOLD_FOR] = max(s[HOLD_FOR] - dt, 0.0)
     s[JUDGING] = 0.0
-    if _is_flying(m, dt) and s[HOLD_FOR] == 0.0:
+    tumbling = m.channels[BLIND_FOR, ROLL] + m.channels[BLIND_FOR, PITCH] > 0.0
+    if _is_flying(m, dt) and s[HOLD_FOR] == 0.0 and not tumbling:
         compare(m, timing)
         learning = s[UNKNOWN] > 0.0 and s[LEARNT_FOR] < LEARNING
         if not learning:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ftquad_ros.autopilot.estimation.faults.memory import (
     BASE,
     FITTED,
+    LATEST,
     LIFT,
     PITCH,
     ROLL,
@@ -97,6 +98,18 @@ def _allowed(eta: float, change: float, least: float) -> float:
     return clip(change, min(least, 1.0 - eta), 1.0 - eta)
 
 
+@kernel
+def _price(m: Memory, i: int, j: int, opposing: bool, left: float) -> float:
+    """Of naming a second rotor, unless both are named already. `left` is the greater η."""
+    named = m.rotors[LATEST, i] < 1.0 and m.rotors[LATEST, j] < 1.0
+    if i == j or named:
+        return 0.0
+    if not opposing:
+        return _ADJACENT
+    # With no yaw to go by, one pair's loss looks like the other's weakness. A loss is likelier.
+    return _OPPOSING * (2.0 if m.scalars[UNKNOWN] and left > 0.15 else 1.0)
+
+
 @big_kernel
 def step_towards(m: Memory, rotor: int) -> float:
     """The change in one rotor's η that best explains the baseline's residual."""
@@ -144,7 +157,7 @@ def explain(m: Memory, tap: int, least: float) -> Explanation:
                 if trial < cost:
                     cost, first, other, sharpness = trial, x, y, min(aa, bb)
             opposing = m.levers[YAW, i] == m.levers[YAW, j]
-            priced = cost + (0.0 if i == j else _OPPOSING if opposing else _ADJACENT)
+            priced = cost + _price(m, i, j, opposing, max(eta[i] + first, eta[j] + other))
             second = min(second, max(best, priced))
             if priced < best:
                 best, deviation = priced, 1.0 / math.sqrt(sharpness)

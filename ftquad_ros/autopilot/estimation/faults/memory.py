@@ -23,7 +23,7 @@ POLES = (0.001, 0.002, 0.003, 0.004, 0.005, 0.008, 0.013, 0.02, 0.25)
 DELAYS = tuple(float(delay) for delay in np.cumsum(POLES))
 BASE = len(POLES) - 1
 # The columns of `taps`. After the channels come the body's rates, the moments that are not the
-# rotors' thrust, the accelerometer's x and y, and each rotor's squared speed and speeding-up torque.
+# rotors' thrust, the accelerometer's x and y, and each rotor's squared speed and inertial torque.
 RATES, OTHER, SIDEWAYS, SQUARES, KICKS, COLUMNS = 4, 7, 10, 12, 16, 20
 
 # The rows of `rotors`.

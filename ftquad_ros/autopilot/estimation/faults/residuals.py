@@ -42,8 +42,11 @@ from ftquad_ros.model.vehicle import GRAVITY, Vehicle, hubs, spins
 BLIND = 1e12  # the variance of a channel that says nothing
 # Standard deviations in rotors, for each channel: of a jump, and of a drift.
 _LEAST_JUMP = (0.06, 0.03, 0.03, 0.04)
-_LEAST_DRIFT = (0.12, 0.06, 0.06, 0.05)
-_AIRFLOW = (0.4, 0.5, 0.5, 0.1)  # of a drift, for each rotor's worth of drag that is felt
+_LEAST_DRIFT = (0.1, 0.035, 0.035, 0.03)
+_AIRFLOW = (0.3, 0.1, 0.1, 0.03)  # of a drift, for each rotor's worth of drag that is felt
+_UNKNOWN_DRIFT = (0.25, 0.15, 0.15, 0.15)  # what an unknown vehicle adds to each of those two
+# Vibration beats, and shakes every channel at once. So the taps that pass it allow for more.
+_CREST = (1.0, 3.0, 2.0, 1.3, 1.0, 1.0, 1.0, 1.0, 1.0)
 _THRUST_ERROR = 0.08  # of a change in a rotor's thrust
 _OTHER_ERROR = 0.2  # of a change in the other moments
 _NOISE_MEMORY, _DRIFT_MEMORY = 1.5, 15.0  # s
@@ -174,14 +177,17 @@ def _drift_variance(m: Memory, channel: int) -> float:
     variance += _AIRFLOW[channel] ** 2 * drag
     if channel != LIFT:
         variance += (_OTHER_ERROR * base[OTHER + channel - 1]) ** 2
-    if channel == YAW:
-        variance += (0.05 * base[RATES + 2]) ** 2
-    return float(variance * (6.0 if m.scalars[UNKNOWN] else 1.0))
+    if m.scalars[UNKNOWN]:
+        variance += _UNKNOWN_DRIFT[channel] ** 2 * (1.0 + 16.0 * drag)
+    if channel == YAW:  # the drag of a spin is little known
+        variance += ((0.5 if m.scalars[UNKNOWN] else 0.03) * m.taps[BASE - 1, RATES + 2]) ** 2
+    return float(variance)
 
 
 @kernel
 def usual_variance(m: Memory, tap: int, channel: int) -> float:
-    return float(max(m.noise[tap, channel], m.floor[tap, channel]) + m.scalars[UPSET])
+    noise = max(_CREST[tap] * m.noise[tap, channel], m.floor[tap, channel])
+    return float(noise + m.scalars[UPSET])
 
 
 @big_kernel
