@@ -79,8 +79,8 @@ def _recent_mean(time: Array, values: Array, span: float) -> Array:
         return np.asarray((sums[1:] - sums[start]) / (counts[1:] - counts[start]))
 
 
-def _in_speeds(time: Array, commands: Array, speeds: Array, accel: Array, hover: float) -> Array:
-    """Commands in any unit, as speeds. One that looks like rad/s already is left as it is."""
+def _in_speeds(time: Array, commands: Array, speeds: Array, hover: float) -> Array:
+    """Commands in any unit, scaled so that their mean so far is the speeds', or else `hover`."""
     command = np.sort(commands, axis=1)[:, 1:3].mean(axis=1)  # no one faulty rotor moves it
     if np.isfinite(speeds).any():
         speed = np.sort(speeds, axis=1)[:, 1:3].mean(axis=1)
@@ -161,7 +161,7 @@ def detect(
         return Detection((), np.ones((count, 4)), np.zeros(count, bool), np.zeros((count, 4), bool))
 
     flown, dt = vehicle or typical_vehicle(layout), float(np.median(steps))
-    commands = _in_speeds(times, given, speeds, force, hover_speed(vehicle) if vehicle else 0.0)
+    commands = _in_speeds(times, given, speeds, hover_speed(vehicle) if vehicle else 0.0)
     memory = new_memory(settings, flown, sensors, dt, known=vehicle is not None)
     run = run_detector(memory, settings, flown, dt, times, usable, rates, force, speeds, commands)
 

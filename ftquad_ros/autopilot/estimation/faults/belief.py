@@ -51,6 +51,7 @@ from ftquad_ros.model.vehicle import Four, Vehicle
 LEARNING = 1.5  # s of flight that the trims take, and that an unknown vehicle is not judged for
 _TRIM_MEMORY = 40.0  # s, after that
 _SIZING = 0.2  # s
+_ANSWER = 0.02  # s
 _TRACKING = 0.1  # s
 _SETTLING = 0.5  # s
 _MARGIN = 5.5  # squared deviations
@@ -77,7 +78,7 @@ def _is_whole(m: Memory) -> bool:
 
 @kernel
 def _lost_below(m: Memory) -> float:
-    return 0.25 if m.scalars[UNKNOWN] else 0.1
+    return 0.35 if m.scalars[UNKNOWN] else 0.1
 
 
 @big_kernel
@@ -153,45 +154,59 @@ def _track(m: Memory, least_loss: float, dt: float) -> None:
             m.rotors[SETTLED, rotor] = m.rotors[LATEST, rotor] = eta
 
 
+@kernel
+def _news(m: Memory) -> tuple[float, bool, bool]:
+    """The last explanation's largest change, and whether it names more rotors, and drops any."""
+    largest, adds, drops = 0.0, False, False
+    for rotor in range(4):
+        change = abs(m.rotors[FITTED, rotor] - m.rotors[SETTLED, rotor])
+        named = m.rotors[LATEST, rotor] != m.rotors[SETTLED, rotor]
+        largest = max(largest, change)
+        adds, drops = adds or (change > 0.0 and not named), drops or (change == 0.0 and named)
+    return largest, adds, drops
+
+
 @big_kernel
-def _judge(m: Memory, settings: Settings, dt: float) -> None:
-    s, bar, least = m.scalars, settings.threshold**2, settings.least_loss
-    sizing = s[JUMP_AGE] > 0.0
-    first, last = 1, BASE
-    if sizing:
-        s[JUMP_AGE] += dt
-        s[UPSET] += dt / _SIZING * (0.1 if s[UNKNOWN] else 0.02)
-        first = int(s[JUMP_TAP])
-        while first < _QUIET and s[JUMP_AGE] > 2.5 * DELAYS[first + 1]:
-            first += 1
-        last = first
-    elif s[UNKNOWN] and not _is_whole(m):
-        least, last = max(least, 0.5), _QUIET  # a typical vehicle is a poor guide to a spin
-        s[UPSET] = max(s[UPSET], 0.04)
-    for tap in range(first, last + 1):
-        if not sizing and (is_quiet(m, tap, settings.threshold) or s[RUNNING_FOR] < DELAYS[tap]):
+def _look(m: Memory, settings: Settings, dt: float) -> None:
+    """For a jump or a drift, in the earliest tap that shows one."""
+    s, least, last = m.scalars, settings.least_loss, BASE
+    if s[UNKNOWN] and not _is_whole(m):  # a typical vehicle is a poor guide to a spin
+        tipping = abs(m.taps[_QUIET, RATES]) + abs(m.taps[_QUIET, RATES + 1])
+        least, last = max(least, 0.5), _QUIET
+        s[UPSET] = max(s[UPSET], 0.04 + (0.04 * tipping) ** 2)
+    for tap in range(1, last + 1):
+        if is_quiet(m, tap, settings.threshold) or s[RUNNING_FOR] < DELAYS[tap]:
             continue
         found = explain(m, tap, 0.5 * least)
-        largest, agrees = 0.0, sizing
-        for rotor in range(4):
-            change = abs(m.rotors[FITTED, rotor] - m.rotors[SETTLED, rotor])
-            named = m.rotors[LATEST, rotor] != m.rotors[SETTLED, rotor]
-            largest, agrees = max(largest, change), agrees and (change > 0.0 or not named)
-        if found.evidence > bar and largest >= least:
-            if found.margin < _MARGIN and not agrees:
-                s[JUDGING] = sizing
-                continue
+        if found.evidence > settings.threshold**2 and _news(m)[0] >= least:
+            s[JUDGING] = found.margin > _MARGIN  # something is wrong, but which rotor?
+            if s[JUDGING]:
+                _adopt(m, found.deviation)
+                if tap == BASE:
+                    _settle(m, False)
+                else:
+                    s[JUMP_AGE], s[JUMP_TAP] = dt, tap
+                return
+    _track(m, settings.least_loss, dt)
+
+
+@big_kernel
+def _size(m: Memory, settings: Settings, dt: float) -> None:
+    """A jump, by the quietest tap that it has passed through."""
+    s, tap = m.scalars, int(m.scalars[JUMP_TAP])
+    s[JUMP_AGE] += dt
+    s[UPSET] += dt / _SIZING * (0.1 if s[UNKNOWN] else 0.02)
+    while tap < _QUIET and s[JUMP_AGE] > 2.5 * DELAYS[tap + 1]:
+        tap += 1
+    found = explain(m, tap, 0.5 * settings.least_loss)
+    largest, adds, drops = _news(m)
+    if found.evidence > settings.threshold**2 and largest >= settings.least_loss:
+        # By then the autopilot has answered, which an unknown vehicle's log may show too late.
+        late = s[UNKNOWN] > 0.0 and s[JUMP_AGE] > _ANSWER
+        if found.margin > _MARGIN if drops else not (adds and late):
             _adopt(m, found.deviation)
-            s[JUDGING] = 1.0
-            if tap == BASE:
-                _settle(m, False)
-            elif not sizing:
-                s[JUMP_AGE], s[JUMP_TAP] = dt, tap
-            break
     if s[JUMP_AGE] > _SIZING:
         _settle(m, True)
-    elif s[JUMP_AGE] == 0.0:
-        _track(m, settings.least_loss, dt)
 
 
 @kernel
@@ -231,7 +246,10 @@ def estimate(
         learning = s[UNKNOWN] > 0.0 and s[LEARNT_FOR] < LEARNING
         if not learning:
             s[JUDGING] = 1.0
-            _judge(m, settings, dt)
+            if s[JUMP_AGE] > 0.0:
+                _size(m, settings, dt)
+            else:
+                _look(m, settings, dt)
         if s[JUMP_AGE] == 0.0:
             if s[LEARNT_FOR] > 0.3 or not learning:
                 learn_noise(m, dt, learning)

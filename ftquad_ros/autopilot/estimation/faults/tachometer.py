@@ -46,8 +46,8 @@ def _watch(m: Memory, rotor: int, hover: float, dt: float) -> None:
     r[STEADY_FOR] += dt
     if abs(speed - r[STEADY_SPEED]) > _STEADY * hover * (2.0 if r[IS_STUCK] else 1.0):
         r[STEADY_SPEED], r[STEADY_FOR], r[IS_STUCK] = speed, 0.0, 0.0
-    slow = speed < 0.9 * r[SLOWEST] - slack
-    falling = speed < 0.9 * r[RECENT] or speed < 0.1 * hover
+    slow = speed < 0.95 * r[SLOWEST] - slack
+    falling = speed < 0.93 * r[RECENT] or speed < 0.1 * hover
     r[STOPPED_FOR] = r[STOPPED_FOR] + dt if slow and falling else 0.0
     if r[STOPPED_FOR] > (0.02 if m.scalars[UNKNOWN] else 0.003):
         r[IS_STOPPED] = 1.0
