@@ -166,7 +166,13 @@ def test_a_log_that_cannot_tell_is_never_healthy(tmp_path, rows, code):
 
 
 def test_a_fault_from_before_the_log_is_not_learnt_as_health(tmp_path):
-    assert diagnosed(as_csv(tmp_path, failed_before_the_log()), **X).verdict != "healthy"
+    diagnosis = diagnosed(as_csv(tmp_path, failed_before_the_log()), **X)
+    assert "unexplained" in [doubt.code for doubt in diagnosis.doubts]
+
+
+def test_a_fall_with_the_motors_off_is_not_healthy(tmp_path):
+    save_flight(flown("upset"), tmp_path)
+    assert diagnosed(tmp_path).verdict != "healthy"
 
 
 def test_an_event_that_follows_a_blow_is_doubted(tmp_path):

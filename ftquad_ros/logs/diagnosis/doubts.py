@@ -45,7 +45,8 @@ def of_contents(log: FlightLog) -> Iterator[Doubt]:
 def of_silence(log: FlightLog, judged: NDArray[np.bool_], learnt: bool) -> Iterator[Doubt]:
     """For a flight in which no fault was found. `learnt`: the vehicle was not known beforehand."""
     assert log.speeds is not None
-    watched = duration_of(log, judged)
+    level = np.nan_to_num(log.speeds.mean(axis=1))
+    watched = duration_of(log, judged & (level > 0.2 * level.max()))  # a fall tests no rotor
     if (learnt or not watched) and log.time[-1] - log.time[0] > 4 * _SPAN and _is_still(log):
         why = "The vehicle never rolls or pitches, so it seems never to have left the ground."
         yield Doubt("never_airborne", why, _HOVER_FIRST)
@@ -53,15 +54,13 @@ def of_silence(log: FlightLog, judged: NDArray[np.bool_], learnt: bool) -> Itera
         why = f"There is too little healthy flight: only {watched:.1f} s could be judged."
         yield Doubt("too_short", why, _HOVER_FIRST)
     else:
-        yield from _unexplained(log, log.speeds, judged)
+        yield from _unexplained(log, judged, np.inf)
         yield from _unwatched_end(log, log.speeds, judged)
 
 
 def of_events(log: FlightLog, judged: NDArray[np.bool_], times: Sequence[float]) -> Iterator[Doubt]:
     """What was found may be the end of the story, and not its beginning."""
-    assert log.speeds is not None
-    if (before := judged & (log.time < times[0])).any():
-        yield from _unexplained(log, log.speeds, before)
+    yield from _unexplained(log, judged, times[0])
     blows = log.time[np.abs(log.accel).max(axis=1) > _BLOW]
     if len(blows) and blows[0] < times[-1] + 0.02:
         why = f"At {blows[0]:.2f} s it feels over 10 g. Events from then on may be a collision's."
@@ -93,11 +92,15 @@ def _is_still(log: FlightLog) -> bool:
     return bool(np.abs(tilting - np.median(tilting, axis=0)).max() < min(0.002 + 5 * noise, 0.03))
 
 
-def _unexplained(log: FlightLog, speeds: Array, judged: NDArray[np.bool_]) -> Iterator[Doubt]:
+def _unexplained(log: FlightLog, judged: NDArray[np.bool_], until: float) -> Iterator[Doubt]:
     """A fault that was there from the start is learnt as normal, but it shows in other ways."""
-    time, means = _means(log.time[judged], np.column_stack([log.gyro[:, 2], speeds])[judged])
-    spinning = np.abs(means[:, 0]) > _SPINNING
-    lopsided = means[:, 1:].min(axis=1) < _LOPSIDED * means[:, 1:].max(axis=1)
+    assert log.speeds is not None
+    slowest, fastest = log.speeds.min(axis=1), log.speeds.max(axis=1)
+    columns = np.column_stack([np.linalg.norm(log.gyro, axis=1), slowest, fastest, judged])
+    rows = slice(max(np.searchsorted(log.time, until), 1))
+    time, means = _means(log.time[rows], columns[rows])
+    spinning = means[:, 0] > _SPINNING
+    lopsided = (means[:, 1] < _LOPSIDED * means[:, 2]) & (means[:, 3] > 0.5)
     for odd, what in ((spinning, "the vehicle spins"), (lopsided, "one rotor all but idles")):
         if len(twice := np.flatnonzero(odd[1:] & odd[:-1])):
             why = f"From {time[twice[0]]:.1f} s {what}, so a rotor may have failed unseen."
