@@ -77,3 +77,6 @@ if __name__ == "__main__":
     pace("two_rotors, recorded and watched", watched)
     run("hover", "predictive", "sim.duration:=0.1")  # compiles, if it has to
     pace("two_rotors predictive", run("two_rotors", "predictive"))
+    run("hover", "field", "predictive", "sim.duration:=0.1")
+    pace("two_rotors field predictive", run("two_rotors", "field", "predictive"))
+    pace("two_rotors outdoor predictive", run("two_rotors", "outdoor", "predictive"))

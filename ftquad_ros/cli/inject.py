@@ -19,12 +19,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--effectiveness", metavar="E", help="what is left, 0 to 1 (default 0)")
     parser.add_argument("--ramp-time", metavar="S", help="how long the change takes")
     parser.add_argument("--stuck", action="store_true", help="the rotors keep their present speed")
+    parser.add_argument("--stopped", action="store_true", help="the motors wind down")
+    parser.add_argument("--shaking", metavar="N", help="chipped: N times the healthy vibration")
     parser.add_argument("--namespace", default="", metavar="NS", help="the flight's namespace")
 
 
 def main(args: Namespace) -> Status:
-    if args.restore and (args.effectiveness or args.stuck):
-        raise InputError("--restore cannot go with --effectiveness or --stuck")
+    if args.restore and (args.effectiveness or args.stuck or args.stopped or args.shaking):
+        raise InputError(
+            "--restore cannot go with --effectiveness, --stuck, --stopped or --shaking"
+        )
+    if args.stopped and (args.effectiveness or args.ramp_time or args.stuck or args.shaking):
+        raise InputError(
+            "--stopped cannot go with --effectiveness, --ramp-time, --stuck or --shaking"
+        )
     if not (args.rotors or args.restore):
         raise InputError("name the rotors to fail, from 1 to 4, or give --restore")
     given = {
@@ -32,6 +40,8 @@ def main(args: Namespace) -> Status:
         "effectiveness": 1.0 if args.restore else args.effectiveness,
         "ramp_time": args.ramp_time,
         "stuck": args.stuck,
+        "stopped": args.stopped,
+        "shaking": args.shaking,
     }
     layer = read_overrides({"faults.new": given})
     if layer.mistakes:

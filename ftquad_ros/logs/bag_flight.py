@@ -30,7 +30,7 @@ _WITHOUT = {
 
 
 def _streams() -> dict[str, Stream]:
-    return {topic: Stream(kind.width, kind.latched) for topic, kind in STAMPED.items()}
+    return {topic: Stream(kind.width, kind.latched, kind.gaps) for topic, kind in STAMPED.items()}
 
 
 @dataclass
@@ -128,7 +128,7 @@ def _in_world(quat_wxyz: Array, in_body: Array) -> Array:
 
 
 def _known(values: Array) -> NDArray[np.bool_]:
-    return ~np.isnan(values[:, 0])
+    return np.asarray(~np.isnan(values).all(axis=1))
 
 
 def _score(log: Log, lap: tuple[float, float], rows: NDArray[np.bool_]) -> Score:

@@ -1,5 +1,6 @@
 """Stamped messages as series in time, and the value of one series at the stamps of another."""
 
+import math
 from array import array
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -67,8 +68,9 @@ class Series(NamedTuple):
 class Stream:
     """The numbers of one topic, in the order in which they came."""
 
-    def __init__(self, width: int, latched: bool = False) -> None:
-        self._width, self._latched = width, latched
+    def __init__(self, width: int, latched: bool = False, gaps: bool = False) -> None:
+        """With `gaps`, a NaN stands for a reading that dropped out."""
+        self._width, self._latched, self._gaps = width, latched, gaps
         self._stamps, self._values = array("q"), array("d")
         self.unusable = 0
 
@@ -76,7 +78,8 @@ class Stream:
         return len(self._stamps)
 
     def add(self, stamp_ns: int, values: Sequence[float]) -> None:
-        if len(values) != self._width or not sum(map(abs, values)) < 1e100:  # NaN too
+        known = [value for value in values if not math.isnan(value)] if self._gaps else values
+        if len(values) != self._width or not sum(map(abs, known)) < 1e100:  # NaN too
             self.unusable += 1
             return
         # A step is repeated for a late controller, and a latched value overrules all later ones.

@@ -34,6 +34,7 @@ class Stamped(NamedTuple):
     width: int
     readers: Mapping[str, Callable[[Any], Sequence[float]]]  # the numbers of each message type
     latched: bool = False
+    gaps: bool = False
 
 
 _POSE = Stamped(13, {_ODOMETRY: _odometry})
@@ -52,7 +53,7 @@ STAMPED = {
         },
     ),
     "imu/data": Stamped(6, {"sensor_msgs/msg/Imu": _imu}),
-    "motor_speeds": _SPEEDS,
+    "motor_speeds": _SPEEDS._replace(gaps=True),
     "motor_commands": _SPEEDS,
     "rotor_health": _HEALTH,
     "rotor_health/believed": _HEALTH,

@@ -121,8 +121,11 @@ def health_message(stamp: Time, effectiveness: Iterable[float]) -> JointState:
     return message
 
 
-def by_rotor(names: list[str], values: Any) -> Four:
-    """The values in the rotors' order, whatever the message's. ValueError says what is wrong."""
+def by_rotor(names: list[str], values: Any, gaps: bool = False) -> Four:
+    """The values in the rotors' order, whatever the message's. ValueError says what is wrong.
+
+    With `gaps`, a NaN stands for a reading that dropped out.
+    """
     if len(values) != 4 or len(names) != 4:
         raise ValueError(f"it has {len(names)} names and {len(values)} values, expected 4 of each")
     if tuple(names) != ROTORS:
@@ -130,6 +133,6 @@ def by_rotor(names: list[str], values: Any) -> Four:
             shown = printable(", ".join(names))[:100]
             raise ValueError(f"it names {shown}, expected {', '.join(ROTORS)} in any order")
         values = [values[names.index(rotor)] for rotor in ROTORS]
-    if not all(map(math.isfinite, values)):
+    if any(map(math.isinf, values)) if gaps else not all(map(math.isfinite, values)):
         raise ValueError("it has a NaN or an infinity")
     return values[0], values[1], values[2], values[3]

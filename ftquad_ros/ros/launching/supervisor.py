@@ -43,7 +43,7 @@ def run_nodes(
     require_rclpy()
     with tempfile.TemporaryDirectory(prefix="ftquad_") as scratch:
         processes = describe(scenario, Path(scratch), **choices)
-        supervisor = _Supervisor(Simulation(scenario).summary(0.0), on_progress)
+        supervisor = _Supervisor(Simulation(scenario, compile=False).summary(0.0), on_progress)
         try:
             for process in processes:
                 supervisor.start(process, scratch)

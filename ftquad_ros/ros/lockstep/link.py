@@ -11,6 +11,7 @@ from ftquad_ros.autopilot.wires import FRESH
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.ros.lockstep.protocol import Notice, Report, read_tag, status_of
 from ftquad_ros.ros.messages import NEWEST, STREAM, by_rotor, nanoseconds_of
+from ftquad_ros.ros.nodes.readings import pulse_of, timetable_of
 from ftquad_ros.ros.nodes.suite_node import SuiteNode
 
 
@@ -22,7 +23,8 @@ class Link:
         self.status = FRESH
         self.command: Four | None = None
         self.commanded_at = time.monotonic()
-        self.notice = Notice(0, node.born, 0, [])
+        self.notice = Notice(0, node.born, 0, [], timetable_of(node.scenario.sensors))
+        self.pulse = pulse_of(node.scenario.sensors)
         self._report = Report(0, 0, None)
         self._stamp_ns = -1
         self._needs_report = 0
@@ -37,7 +39,9 @@ class Link:
     def notify(self, epoch_ns: int, announced: Four) -> None:
         if self.external and self.node.scenario.controller.fault_source == FaultSource.ANNOUNCED:
             self.status = self.status._replace(believed=announced)
-        self.notice = Notice(self.notice.serial + 1, self.node.born, epoch_ns, list(announced))
+        self.notice = self.notice._replace(
+            serial=self.notice.serial + 1, epoch_ns=epoch_ns, announced=list(announced)
+        )
         self.node.tell(self.notice)
 
     def heard(self) -> bool:
@@ -73,7 +77,7 @@ class Link:
         if self.lockstep and stamp_ns != self._stamp_ns:
             if not (self._repeats and self.command is None and stamp_ns < self._stamp_ns):
                 self._drop(
-                    f"it is stamped {stamp_ns / 1e9:.3f} s and the last odom "
+                    f"it is stamped {stamp_ns / 1e9:.3f} s and the last {self.pulse} "
                     f"{max(self._stamp_ns, 0) / 1e9:.3f} s. "
                     "Echo the stamp, or set sim.lockstep: false"
                 )

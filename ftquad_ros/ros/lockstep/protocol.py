@@ -36,6 +36,7 @@ class Notice(NamedTuple):
     born: float  # tells one simulator from the next
     epoch_ns: int  # the stamp of the flight's time 0, which a reset moves on
     announced: list[float]
+    timetable: dict[str, Any]  # which readings come, and when
 
 
 class Report(NamedTuple):

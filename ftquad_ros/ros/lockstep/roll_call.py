@@ -1,18 +1,23 @@
 """Before the simulator takes off: is everyone there, and were they all given the same things?"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ftquad_ros.ros.lockstep.protocol import Hello
+from ftquad_ros.ros.nodes.readings import IMU, pulse_of
 from ftquad_ros.ros.nodes.suite_node import SuiteNode
 
 Wait = Callable[[Callable[[], bool], str], None]
 
 # Each node has the last word on its own keys. The rest they must agree on.
 _OWNED = {"controller": ("controller.",), "fault_injector": ("faults.",)}
+_TIMING = (
+    *("sensors.latency", "sensors.odometry", "sensors.rotor_speeds", "sensors.satellite_latency"),
+    *("sensors.satellite_rate", "sensors.barometer_rate", "sensors.compass_rate"),
+)
 _SHARED = {
-    "controller": ("vehicle.", "trajectory.", "sensors.latency", "sim.rate", "sim.control_rate"),
+    "controller": ("vehicle.", "trajectory.", *_TIMING, "sim.rate", "sim.control_rate"),
     "visualizer": ("vehicle.",),
 }
 _SETTLE = 0.3  # s, for discovery to show who else is there
@@ -37,16 +42,19 @@ class RollCall:
 
         def no_rival() -> bool:
             return time.monotonic() - since > (
-                _RIVAL_PULSE if node.count_publishers("odom") else _SETTLE
+                _RIVAL_PULSE if node.count_publishers(IMU) else _SETTLE
             )
 
         wait(no_rival, "")
 
-    def wait_for_readers(self, wait: Wait, odom: Any) -> None:
-        node = self._node
-        names = (node.resolve_topic_name("odom"), node.resolve_topic_name("motor_commands"))
+    def wait_for_readers(self, wait: Wait, publishers: Mapping[str, Any]) -> None:
+        node, pulse = self._node, pulse_of(self._node.scenario.sensors)
+        names = (node.resolve_topic_name(pulse), node.resolve_topic_name("motor_commands"))
         wait(
-            lambda: bool(odom.get_subscription_count() and node.count_publishers(names[1])),
+            lambda: (
+                any(publishers[topic].get_subscription_count() for topic in (pulse, IMU))
+                and bool(node.count_publishers(names[1]))
+            ),
             "a controller that reads {} and publishes {}".format(*names),
         )
         if reader := node.options.wait_for:

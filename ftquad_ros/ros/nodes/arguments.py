@@ -50,7 +50,7 @@ def read_options(role: str, argv: list[str]) -> tuple[Options, list[str]]:
     if role == "simulator":
         parser.add_argument("--record", default="", metavar="DIR", help="write a bag")
         parser.add_argument(
-            "--wait-for", default="", metavar="NODE", help="start when it reads odom"
+            "--wait-for", default="", metavar="NODE", help="start when it reads the steps"
         )
     return Options(**vars(parser.parse_args(argv[:split]))), argv[split:]
 

@@ -103,6 +103,10 @@ class FaultInjector(SuiteNode):
 def _described(fault: dict[str, Any]) -> str:
     rotors = fault["rotors"]
     who = f"rotor{'s' * (len(rotors) > 1)} {', '.join(map(str, rotors))}"
+    if fault.get("stopped"):
+        return f"{who} stopped"
+    if fault.get("shaking") not in (None, 1.0):
+        return f"{who} shaking {fault['shaking']:g} times as much"
     if fault.get("stuck"):
         return f"{who} stuck"
     eta = fault.get("effectiveness") or 0.0

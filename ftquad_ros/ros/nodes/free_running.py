@@ -10,12 +10,12 @@ from ftquad_ros.geometry.vectors import ZERO
 from ftquad_ros.model.readings import Imu
 from ftquad_ros.ros.lockstep.steps import OnStep
 from ftquad_ros.ros.messages import LATCHED, NEWEST, nanoseconds_of
-from ftquad_ros.ros.nodes.readings import SOURCES, sources_of
+from ftquad_ros.ros.nodes.readings import IMU, KINDS, NEWS, ODOM, sources_of, topics_of
 from ftquad_ros.ros.nodes.suite_node import SuiteNode
 
 _RESET_NS = 10**8  # a stamp that is this much older than the last is of a new flight
 _RATE_KNOWN = 500  # steps
-_PULSE = SOURCES["imu"].topic
+_TIMED = ("fix", "satellite", "barometer", "compass")
 
 
 class FreeRunning:
@@ -29,18 +29,23 @@ class FreeRunning:
         on_reset: Callable[[], None],
     ) -> None:
         self._node, self._on_step, self._on_reset = node, on_step, on_reset
-        self._sources = sources_of([*readings, "imu", "fix", "fix_rate_body"])
+        odometry = ("fix", "fix_rate_body") if node.scenario.sensors.odometry else ()
+        self._sources = sources_of([*readings, "imu", *odometry])
         # An autopilot that can do with the odometry's rates steps on that until an IMU is heard.
-        self._pulse = _PULSE if "imu" in readings else SOURCES["fix"].topic
+        self._pulse = IMU if "imu" in readings else ODOM
+        self._messages: dict[str, Any] = {}
         self._latest: dict[str, Any] = {}
-        self._epoch_ns = self._last_ns = self._fix_ns = self._steps = 0
-        topics = {source.topic: source for source in self._sources.values()}
+        self._taken_ns: dict[str, int] = {}
+        self._epoch_ns = self._last_ns = self._steps = 0
         self._subscriptions = [
             # Best effort matches any publisher, and a step that is missed is better than one late.
             node.pump.subscribe(
-                kind, topic, partial(self._on_message, topic), LATCHED if latched else NEWEST
+                KINDS[topic],
+                topic,
+                partial(self._on_message, topic),
+                LATCHED if topic == NEWS else NEWEST,
             )
-            for topic, kind, _, latched in topics.values()
+            for topic in topics_of(self._sources)
         ]
 
     def close(self) -> None:
@@ -48,27 +53,36 @@ class FreeRunning:
             self._node.pump.unsubscribe(subscription)
 
     def _on_message(self, topic: str, message: Any) -> None:
+        stamp_ns, self._messages[topic] = nanoseconds_of(message), message
         try:
-            fresh = {n: s.read(message, 0.0) for n, s in self._sources.items() if s.topic == topic}
+            fresh = self._read(topic, stamp_ns)
             _check(fresh)
         except ValueError as error:
             self._node.get_logger().warning(
                 f"Dropped a message on {topic}: {error}", throttle_duration_sec=2.0
             )
             return
-        stamp_ns = nanoseconds_of(message)
         if topic == self._pulse and self._steps and stamp_ns < self._last_ns - _RESET_NS:
             self._steps = 0
-            if self._fix_ns > stamp_ns + _RESET_NS:
-                self._latest.pop("fix", None)
+            for name, taken_ns in list(self._taken_ns.items()):
+                if taken_ns > stamp_ns + _RESET_NS:
+                    del self._latest[name], self._taken_ns[name]
             self._on_reset()
         self._latest |= fresh
-        if "fix" in fresh:
-            self._fix_ns = stamp_ns
-        if topic == _PULSE:
+        self._taken_ns |= {name: stamp_ns for name in fresh if name in _TIMED}
+        if topic == IMU:
             self._pulse = topic
-        if topic == self._pulse and "fix" in self._latest:
+        if topic == self._pulse and ("fix" in self._latest or "satellite" in self._latest):
             self._step(stamp_ns)
+
+    def _read(self, topic: str, stamp_ns: int) -> dict[str, Any]:
+        """The readings that a message completes. One of two topics needs both, with one stamp."""
+        fresh = {}
+        for name, (topics, read) in self._sources.items():
+            parts = [self._messages.get(each) for each in topics] if topic in topics else []
+            if parts and all(part and nanoseconds_of(part) == stamp_ns for part in parts):
+                fresh[name] = read(0.0, *parts)
+        return fresh
 
     def _step(self, stamp_ns: int) -> None:
         if not self._steps:
@@ -77,13 +91,13 @@ class FreeRunning:
             return
         self._steps += not self._steps or stamp_ns > self._last_ns
         self._last_ns, time = stamp_ns, (stamp_ns - self._epoch_ns) / 1e9
-        fix = self._latest["fix"]
         imu = self._latest.get("imu") or Imu(self._latest["fix_rate_body"], ZERO)
-        taken = (self._fix_ns - self._epoch_ns) / 1e9
-        fix = fix._replace(time=taken, quat_wxyz=normalized(fix.quat_wxyz))
-        self._on_step(
-            stamp_ns, time, self._latest | {"fix": fix, "imu": imu, "fix_rate_body": imu.gyro}
-        )
+        readings: dict[str, Any] = self._latest | {"imu": imu, "fix_rate_body": imu.gyro}
+        for name, taken_ns in self._taken_ns.items():
+            readings[name] = readings[name]._replace(time=(taken_ns - self._epoch_ns) / 1e9)
+        if fix := readings.get("fix"):
+            readings["fix"] = fix._replace(quat_wxyz=normalized(fix.quat_wxyz))
+        self._on_step(stamp_ns, time, readings)
         if self._steps == _RATE_KNOWN:
             self._check_rate((self._steps - 1) / time)
 
@@ -99,7 +113,7 @@ class FreeRunning:
 
 
 def _check(readings: dict[str, Any]) -> None:
-    if not all(map(_is_finite, readings.values())):
+    if not all(_is_finite(value) for name, value in readings.items() if name != "measured_speeds"):
         raise ValueError("it has a NaN or an infinity")
     if "fix" in readings and abs(math.hypot(*readings["fix"].quat_wxyz) - 1.0) > 0.05:
         raise ValueError("its orientation is not a unit quaternion")

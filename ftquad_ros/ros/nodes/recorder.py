@@ -72,7 +72,7 @@ class Recorder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        # A step that was never answered is left out, so that each odom has its command.
+        # A step that was never answered is left out, so that each step has its command.
         self._pending = [entry for entry in self._pending if entry[3]]
         self._flush()
         self._writer.close()

@@ -1,19 +1,23 @@
-"""The world's stages, a step at a time and in plain Python, so that a node starts at once."""
+"""The world's stages, a step at a time.
+
+The paper's run in plain Python, so that a node starts at once. The field's are too slow for that.
+"""
 
 from typing import Any
 
 from ftquad_ros.autopilot.assembly import GUIDANCE, ODOMETRY
 from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
-from ftquad_ros.flight.stages import REFEREE, REFERENCE, SENSORS
+from ftquad_ros.flight.stages import IN_FIELD, REFEREE, REFERENCE, SENSORS
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.geometry.vectors import Vec3, norm, sub
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.paths.detour import go_to, reference_at
 from ftquad_ros.paths.trajectory import Reference
 from ftquad_ros.pipeline.pipelines import pipeline_of
+from ftquad_ros.scenario.advice import NO_VIBRATION
 from ftquad_ros.scenario.scenario import Scenario
-from ftquad_ros.world.faults import schedule_of
+from ftquad_ros.world.faults import Fault, schedule_of
 from ftquad_ros.world.world import State
 
 # The guidance is an external node's. Our controller node has its own, whose word overrules this.
@@ -23,11 +27,12 @@ _STAGES = (SENSORS, REFERENCE, ODOMETRY, GUIDANCE, REFEREE)
 class Simulation:
     """A step is `sense`, `guide`, and `advance` with the controller's answer."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, compile: bool = True) -> None:
         self.scenario = scenario
         self._setup = Setup(scenario, _STAGES, endless_hover=True)
+        self.in_field = IN_FIELD[SENSORS] in self._setup.stages
         self._pipeline = pipeline = pipeline_of(
-            self._setup.stages, self._setup.signals, compile=False
+            self._setup.stages, self._setup.signals, compile=compile and self.in_field
         )
         self._sense, self._guide = pipeline.part(0, 1), pipeline.part(2, -1)
         self._between = pipeline.part(0, 2)
@@ -56,6 +61,17 @@ class Simulation:
     @property
     def flying(self) -> bool:
         return bool(self.get("verdict") == FLYING)
+
+    def why_not(self, fault: Fault) -> str | None:
+        """Why this flight cannot take such a fault on, if it cannot."""
+        if fault.shaking != 1.0 and not self.scenario.sensors.vibrates:
+            return f"shaking would do nothing: {NO_VIBRATION}; start the flight with `field`"
+        if fault.stopped and not self.in_field:
+            return (
+                "this flight began in the paper's world, which has no stopped motor; start it with "
+                "`field`, a vehicle such as `bebop2`, or a scheduled fault that is `stopped`"
+            )
+        return None
 
     def reschedule(self, scenario: Scenario) -> None:
         """Flies on under the faults of `scenario`."""

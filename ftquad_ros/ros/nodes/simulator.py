@@ -77,13 +77,12 @@ class Simulator(SuiteNode):
             from ftquad_ros.ros.nodes.recorder import Recorder
 
             self.recorder = closing.enter_context(Recorder(self, self.options.record))
-        imperfect = not self.scenario.sensors.odometry_is_exact
-        self.telemetry = Telemetry(self, imperfect, self.recorder)
+        self.telemetry = Telemetry(self, self.scenario.sensors, self.recorder)
         serve_faults(self, "simulator/apply_fault", self._inject)
         self.create_service(Trigger, "simulator/reset", self._on_reset)
         self.create_service(SetBool, "simulator/pause", self._on_pause)
         self._restart()
-        self.roll_call.wait_for_readers(self._wait, self.telemetry.publishers["odom"])
+        self.roll_call.wait_for_readers(self._wait, self.telemetry.publishers)
         self._last_look = (time.monotonic(), 0.0)
         self.create_timer(0.25, self._look)
 
@@ -172,7 +171,7 @@ class Simulator(SuiteNode):
             self.pump.turn()
             if time.monotonic() - asked > _ASK_AGAIN and not link.answered():
                 asked, rounds = time.monotonic(), rounds + 1
-                what = f"the odom of {self.stamp_ns / 1e9:.3f} s on motor_commands"
+                what = f"the {link.pulse} of {self.stamp_ns / 1e9:.3f} s on motor_commands"
                 if self.started and limit and rounds * _ASK_AGAIN >= limit:
                     raise MachineryError(f"the controller has not answered {what} for {limit:g} s")
                 if rounds % 10 == 4:
@@ -209,6 +208,9 @@ class Simulator(SuiteNode):
             taken = {known.name for known in scenario.faults}
             name = next(n for i in range(1, len(taken) + 2) if (n := f"injected_{i}") not in taken)
             scenario = scenario.with_overrides({f"faults.{name}": {**fault, "time": when}})
+        for added in scenario.faults[len(flight.scenario.faults) :]:
+            if why := flight.why_not(added):
+                raise MachineryError(why)
         flight.reschedule(scenario)
         self.telemetry.send("scenario", String(data=scenario.to_yaml()))
         return f"at t = {self._stamp_ns(when) / 1e9:.3f} s" + ", once it is resumed" * self.paused

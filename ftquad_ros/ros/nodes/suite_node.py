@@ -15,6 +15,7 @@ from ftquad_ros.ros.lockstep.protocol import Frame, Heartbeat, Hello
 from ftquad_ros.ros.messages import LATCHED, LATCHED_MANY, NEWEST, STREAM
 from ftquad_ros.ros.nodes.arguments import Options
 from ftquad_ros.ros.nodes.pump import Pump
+from ftquad_ros.ros.nodes.readings import pulse_of
 from ftquad_ros.scenario.keys import key_of
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.settings.declaration import Key
@@ -94,8 +95,9 @@ class SuiteNode(Node):
     def _on_pulse(self, message: String) -> None:
         suite, beat = protocol.decode(Heartbeat, message.data)
         if beat.role == self.role == "simulator" and beat.born < self.born:
+            pulse = pulse_of(self.scenario.sensors)
             raise MachineryError(
-                f"another simulator already publishes {self.resolve_topic_name('odom')}; "
+                f"another simulator already publishes {self.resolve_topic_name(pulse)}; "
                 "stop it, or use another namespace or ROS_DOMAIN_ID"
             )
         if suite and suite == self.options.suite and beat.role in self.watches:

@@ -1,6 +1,7 @@
 """The simulator's topics. A message that nobody reads or records is not built."""
 
 import importlib.util
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -8,21 +9,27 @@ from geometry_msgs.msg import AccelStamped, TransformStamped, Vector3Stamped
 from nav_msgs.msg import Odometry as OdometryMsg
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu, JointState
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 
 from ftquad_ros.geometry.rotations import level_at
 from ftquad_ros.geometry.vectors import Vec3
 from ftquad_ros.logs.names import ROTORS
-from ftquad_ros.model.readings import Odometry
+from ftquad_ros.model.readings import Odometry, Sensors
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.paths.trajectory import Reference
-from ftquad_ros.ros import messages
+from ftquad_ros.ros import messages, outdoor_messages
 from ftquad_ros.ros.messages import BODY_FRAME, LATCHED, STREAM, WORLD_FRAME
+from ftquad_ros.ros.nodes.readings import KINDS, ODOM, SOURCES, pulse_of, timetable_of, topics_of
 from ftquad_ros.ros.nodes.simulation import Simulation
 from ftquad_ros.world.sensors import exact_odometry
 
 SLOW_RATE = 100.0  # Hz, for /clock and /tf: following them costs a Python node dearly
+_OUTDOOR: dict[str, Callable[..., list[Any]]] = {
+    "satellite": outdoor_messages.satellite_messages,
+    "barometer": outdoor_messages.barometer_messages,
+    "compass": outdoor_messages.compass_messages,
+}
 
 
 class Sink(Protocol):
@@ -30,19 +37,18 @@ class Sink(Protocol):
 
 
 class Telemetry:
-    def __init__(self, node: Node, imperfect_odometry: bool, sink: Sink | None) -> None:
-        self._node, self._sink = node, sink
+    def __init__(self, node: Node, sensors: Sensors, sink: Sink | None) -> None:
+        self._node, self._sensors, self._sink = node, sensors, sink
+        timetable = timetable_of(sensors)
         streams = {
-            "odom": OdometryMsg,
+            **{topic: KINDS[topic] for topic in topics_of(timetable)},
             "reference": OdometryMsg,
             "reference/acceleration": AccelStamped,
             "reference/jerk": Vector3Stamped,
-            "motor_speeds": JointState,
-            "imu/data": Imu,
             "/clock": Clock,
             "/diagnostics": DiagnosticArray,
         }
-        if imperfect_odometry:
+        if not sensors.odometry_is_exact:
             streams["odom_truth"] = OdometryMsg
         if importlib.util.find_spec("tf2_msgs"):
             from tf2_msgs.msg import TFMessage
@@ -63,6 +69,9 @@ class Telemetry:
         self._odometry, self._imu = messages.odometry_message(body), messages.imu_message(body)
         self._speeds = messages.rotors_message()
         self._sent: dict[str, Four] = {}
+        self._odometry_each_step = pulse_of(sensors) == ODOM
+        # The sensors with a rate of their own, and the stamp of each one's last message.
+        self._slow = {name: -1 for name in ("fix", *_OUTDOOR) if timetable.get(name, (0.0,))[0]}
 
     def send(self, topic: str, message: Any) -> None:
         self.publishers[topic].publish(message)
@@ -80,7 +89,10 @@ class Telemetry:
 
     def measurements(self, stamp: Any, flight: Simulation) -> None:
         """What a controller reads. `odom` goes first, so that one which needs no more can start."""
-        self.send("odom", messages.fill_odometry(self._odometry, stamp, flight.get("odometry")))
+        if self._odometry_each_step:
+            self.send(ODOM, messages.fill_odometry(self._odometry, stamp, flight.get("odometry")))
+        if self._slow:
+            self._new_readings(stamp.sec * 10**9 + stamp.nanosec - round(flight.time * 1e9), flight)
         if self._wanted("motor_speeds"):
             self.send(
                 "motor_speeds",
@@ -93,6 +105,21 @@ class Telemetry:
             place = Odometry(position, level_at(yaw), velocity, Vec3(0.0, 0.0, yaw_rate))
             self.send("reference", messages.fill_odometry(self._odometry, stamp, place))
         self._derivatives(stamp, flight.reference)
+
+    def _new_readings(self, epoch_ns: int, flight: Simulation) -> None:
+        for name, last_ns in self._slow.items():
+            reading, topics = flight.get(name), SOURCES[name].topics
+            self._slow[name] = taken_ns = epoch_ns + round(reading.time * 1e9)
+            if taken_ns == last_ns or not any(map(self._wanted, topics)):
+                continue
+            stamp = messages.stamp_of(taken_ns)
+            if name == "fix":
+                parts = [messages.fill_odometry(self._odometry, stamp, flight.get("odometry"))]
+            else:
+                header = Header(stamp=stamp, frame_id=self._imu.header.frame_id)
+                parts = _OUTDOOR[name](header, self._sensors, reading)
+            for topic, message in zip(topics, parts, strict=True):
+                self.send(topic, message)
 
     def _derivatives(self, stamp: Any, reference: Reference) -> None:
         """For a controller's feedforward. A bag has them only if they were read."""
@@ -107,7 +134,7 @@ class Telemetry:
 
     def repeat(self, stamp: Any, flight: Simulation) -> None:
         """For a controller that was not yet listening. The bag has these already."""
-        sink, self._sink = self._sink, None
+        sink, self._sink, self._slow = self._sink, None, dict.fromkeys(self._slow, -1)
         self.measurements(stamp, flight)
         self._sink = sink
 
