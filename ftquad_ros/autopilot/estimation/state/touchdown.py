@@ -17,13 +17,14 @@ from ftquad_ros.paths.trajectory import Reference
 WRITES = ("motors_cut", "memory")
 
 _SPIN = 5.0  # rad/s; to halve even this in `_QUICK` takes more torque than rotors have
-_QUICK, _SLOW = 0.03, 2.0  # s
+_INSTANT, _QUICK, _SLOW = 0.004, 0.03, 2.0  # s
 _BEHIND = 0.05  # m
 _CARRIED = 0.2  # of the weight
-_SURE = 0.1  # s
+_SURE = 0.3  # s, lest an updraught pass for the ground
 
 
 class Watch(NamedTuple):
+    spin_now: float  # smoothed just enough that one bad reading is no touchdown
     spin: float
     support: float  # the share of the weight that the rotors do not account for
     usual_support: float  # which in the air is the model's error
@@ -31,7 +32,7 @@ class Watch(NamedTuple):
 
 
 def start(briefing: Briefing) -> Watch:
-    return Watch(0.0, 0.0, 0.0, 0.0)
+    return Watch(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @kernel
@@ -50,7 +51,8 @@ def step(
 ) -> tuple[bool, Watch]:
     f1, f2, f3, f4 = rotor_thrusts(vehicle, rotor_speeds, believed)
     unexplained = (imu.accel.z - (f1 + f2 + f3 + f4) / vehicle.mass) / GRAVITY
-    quick, slow = min(1.0 / (rate * _QUICK), 0.5), 1.0 / (rate * _SLOW)
+    quick, slow = min(1.0 / (rate * _QUICK), 0.1), 1.0 / (rate * _SLOW)
+    now = memory.spin_now + min(1.0 / (rate * _INSTANT), 0.4) * (abs(imu.gyro.z) - memory.spin_now)
     spin = memory.spin + quick * (abs(imu.gyro.z) - memory.spin)
     support = memory.support + quick * (unexplained - memory.support)
     behind = state.position.z - reference.position.z > _BEHIND
@@ -61,6 +63,6 @@ def step(
         usual += slow * (support - usual)
     if support - usual < _CARRIED:
         resting = 0.0
-    stopped = spin > _SPIN and max(abs(imu.gyro.z), abs(state.rate_body.z)) < 0.5 * spin
+    stopped = spin > _SPIN and now < 0.5 * spin
     down = detour.landing and time >= detour.arrival_time and (stopped or resting > _SURE)
-    return motors_cut or down, Watch(spin, support, usual, resting)
+    return motors_cut or down, Watch(now, spin, support, usual, resting)
