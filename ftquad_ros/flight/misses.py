@@ -10,7 +10,9 @@ from ftquad_ros.geometry.rotations import inverse, product
 from ftquad_ros.geometry.vectors import Vec3, dot, norm, sub
 from ftquad_ros.jit import kernel
 from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.readings import Odometry, fix_of
 from ftquad_ros.pipeline.stage import Stage
+from ftquad_ros.world.sensors import exact_odometry
 from ftquad_ros.world.world import State, World
 
 _FIRST_COLUMN = len(COLUMNS)
@@ -37,12 +39,9 @@ class Misses(NamedTuple):
 
 
 @kernel
-def _score(
-    world: World, true_state: State, verdict: int, misses: Misses, rate: float, state: Body
-) -> Misses:
-    if verdict != FLYING or true_state.step % round(world.rate / rate):
-        return misses
-    truth = true_state.body
+def missed(misses: Misses, truth: Body, estimate: Odometry) -> Misses:
+    """The estimate comes as the nodes send it, so that they get the same bits."""
+    state = fix_of(0.0, estimate)
     position, velocity = sub(state.position, truth.position), sub(state.velocity, truth.velocity)
     w, x, y, z = product(state.quat_wxyz, inverse(truth.quat_wxyz))
     angle = 2.0 * math.atan2(norm(Vec3(x, y, z)), abs(w))
@@ -52,6 +51,15 @@ def _score(
         misses.velocity + dot(velocity, velocity),
         misses.attitude + angle * angle,
     )
+
+
+@kernel
+def _score(
+    world: World, true_state: State, verdict: int, misses: Misses, rate: float, state: Body
+) -> Misses:
+    if verdict != FLYING or true_state.step % round(world.rate / rate):
+        return misses
+    return missed(misses, true_state.body, exact_odometry(state))
 
 
 @kernel

@@ -105,7 +105,7 @@ def _log_of(pose: Series, series: Mapping[str, Series], time: Array) -> Log:
     stamps, half_step = pose.stamps, pose.period_ns / 2
     position, quat_wxyz, velocity_body, rate_body = np.split(pose.rows, [3, 7, 10], axis=1)
     imu = series["imu/data"].nearest(stamps, half_step)
-    return Log(
+    log = Log(
         time=time,
         position=position,
         velocity=_in_world(quat_wxyz, velocity_body),
@@ -118,6 +118,17 @@ def _log_of(pose: Series, series: Mapping[str, Series], time: Array) -> Log:
         motor_commands=series["motor_commands"].nearest(stamps, half_step),
         effectiveness=series["rotor_health"].held(stamps),
         believed_effectiveness=series["rotor_health/believed"].held(stamps),
+    )
+    if not len(series["odom_estimate"].stamps):
+        return log
+    estimate = series["odom_estimate"].nearest(stamps, half_step)
+    position, quat_wxyz, velocity_body, rate_body = np.split(estimate, [3, 7, 10], axis=1)
+    return replace(
+        log,
+        estimated_position=position,
+        estimated_velocity=_in_world(quat_wxyz, velocity_body),
+        estimated_quat_wxyz=quat_wxyz,
+        estimated_angular_velocity=rate_body,
     )
 
 
@@ -164,6 +175,9 @@ def _summary_of(told: Summary | None, scenario: Scenario | None, log: Log, rate:
             wall_time=told.wall_time,
             touchdown_speed=told.touchdown_speed,
             solver_fallbacks=told.solver_fallbacks,
+            estimate_position_rmse=told.estimate_position_rmse,
+            estimate_velocity_rmse=told.estimate_velocity_rmse,
+            estimate_attitude_rmse_deg=told.estimate_attitude_rmse_deg,
         )
     if scenario and scenario.steps_a_command > 1:
         summary = replace(summary, steps=summary.steps * scenario.steps_a_command)

@@ -43,6 +43,7 @@ _HEALTH = Stamped(4, {JOINTS: lambda m: _by_rotor(m.name, m.effort)}, latched=Tr
 STAMPED = {
     "odom": _POSE,
     "odom_truth": _POSE,
+    "odom_estimate": _POSE,
     "reference": Stamped(
         3,
         {

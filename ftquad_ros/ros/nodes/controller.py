@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
+from ftquad_ros.autopilot.assembly import estimates_state
 from ftquad_ros.errors import InputError
 from ftquad_ros.flight.pilot import Pilot
 from ftquad_ros.model.hover import why_no_level_hover
@@ -20,8 +21,10 @@ from ftquad_ros.ros.nodes.arguments import Options
 from ftquad_ros.ros.nodes.free_running import FreeRunning
 from ftquad_ros.ros.nodes.goals import Goals
 from ftquad_ros.ros.nodes.suite_node import SuiteNode
+from ftquad_ros.ros.nodes.telemetry import body_frame
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.settings.declaration import Key
+from ftquad_ros.world.sensors import exact_odometry
 
 
 class Controller(SuiteNode):
@@ -41,6 +44,10 @@ class Controller(SuiteNode):
         self._command = messages.rotors_message()
         self._commands = self.create_publisher(JointState, "motor_commands", STREAM)
         self._belief = self.create_publisher(JointState, "rotor_health/believed", LATCHED)
+        self._estimate = messages.odometry_message(body_frame(self))
+        self._estimates = None
+        if estimates_state(scenario.briefing):
+            self._estimates = self.create_publisher(Odometry, "odom_estimate", STREAM)
         # A node that was started alone flies any simulator, until one of ours gives notice.
         readings = self._pilot.readings
         self._steps: Steps | FreeRunning = (
@@ -76,6 +83,9 @@ class Controller(SuiteNode):
                 self._tell_status(stamp)
             messages.fill_speeds(self._command, stamp, command)
         self._commands.publish(self._command)
+        if self._estimates and self._estimates.get_subscription_count():
+            state, stamp = exact_odometry(self._pilot.get("state")), self._command.header.stamp
+            self._estimates.publish(messages.fill_odometry(self._estimate, stamp, state))
 
     def _tell_status(self, stamp: Any) -> None:
         status, before = self._pilot.status, self._report.status

@@ -6,11 +6,14 @@ The paper's run in plain Python, so that a node starts at once. The field's are 
 from typing import Any
 
 from ftquad_ros.autopilot.assembly import GUIDANCE, ODOMETRY
+from ftquad_ros.flight.misses import missed
 from ftquad_ros.flight.referee import FLYING
 from ftquad_ros.flight.setup import Setup, summary_in
 from ftquad_ros.flight.stages import IN_FIELD, REFEREE, REFERENCE, SENSORS
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.geometry.vectors import Vec3, norm, sub
+from ftquad_ros.model.dynamics import Body
+from ftquad_ros.model.readings import Odometry
 from ftquad_ros.model.vehicle import Four
 from ftquad_ros.paths.detour import go_to, reference_at
 from ftquad_ros.paths.trajectory import Reference
@@ -105,6 +108,9 @@ class Simulation:
                 self._setup.refill(1)
                 self._between()
                 self._advance()
+
+    def score_estimate(self, truth: Body, estimate: Odometry) -> None:
+        self._pipeline.set("misses", missed(self.get("misses"), truth, estimate))
 
     def summary(self, wall_time: float) -> Summary:
         return summary_in(self._pipeline, wall_time)

@@ -10,6 +10,7 @@ from rclpy.duration import Duration
 from std_msgs.msg import Header, String
 from std_srvs.srv import SetBool, Trigger
 
+from ftquad_ros.autopilot.assembly import estimates_state
 from ftquad_ros.autopilot.wires import FRESH
 from ftquad_ros.errors import MachineryError, Status
 from ftquad_ros.flight.store import summary_json
@@ -21,6 +22,7 @@ from ftquad_ros.ros.lockstep.protocol import Frame
 from ftquad_ros.ros.lockstep.roll_call import RollCall
 from ftquad_ros.ros.messages import stamp_of
 from ftquad_ros.ros.nodes.arguments import Options
+from ftquad_ros.ros.nodes.estimates import Estimates
 from ftquad_ros.ros.nodes.fault_calls import serve_faults
 from ftquad_ros.ros.nodes.goals import Goals
 from ftquad_ros.ros.nodes.simulation import Simulation
@@ -53,6 +55,7 @@ class Simulator(SuiteNode):
         self.epoch_ns = self.stamp_ns = 0
         self.started = self.paused = self.reset_asked = False
         self.recorder: Any = None
+        self.estimates: Estimates | None = None
         self._frame_due = 0.0
         if not options.suite:
             for warning in warnings_of(scenario):
@@ -78,6 +81,8 @@ class Simulator(SuiteNode):
 
             self.recorder = closing.enter_context(Recorder(self, self.options.record))
         self.telemetry = Telemetry(self, self.scenario.sensors, self.recorder)
+        if estimates_state(self.scenario.briefing):
+            self.estimates = Estimates(self, self.recorder)
         serve_faults(self, "simulator/apply_fault", self._inject)
         self.create_service(Trigger, "simulator/reset", self._on_reset)
         self.create_service(SetBool, "simulator/pause", self._on_pause)
@@ -109,6 +114,8 @@ class Simulator(SuiteNode):
         flight.guide(link.status.believed)
 
         link.expect(self.stamp_ns)
+        if self.estimates:
+            self.estimates.expect(self.stamp_ns, flight)
         self.telemetry.measurements(stamp, flight)
         self.telemetry.truth(stamp, flight)
         self._show()
@@ -158,6 +165,11 @@ class Simulator(SuiteNode):
             time.sleep(_NEWS_HEAD_START)
         self._wait(self.link.heard, "the controller to hear the news")
 
+    def _answered(self) -> bool:
+        """Ours sends its estimate too. Another node may, but is not waited for."""
+        awaited = self.estimates and not self.link.external and self.estimates.awaits(self.stamp_ns)
+        return self.link.answered() and not awaited
+
     def _await_command(self, stamp: Any) -> None:
         link, limit = self.link, self.scenario.sim.command_timeout
         if self.started and not link.lockstep:
@@ -165,11 +177,11 @@ class Simulator(SuiteNode):
                 raise MachineryError(f"the controller has sent no command for {limit:g} s")
             return
         asked, rounds = time.monotonic(), 0
-        while not link.answered():
+        while not self._answered():
             if self.stopped():
                 raise Stopped
             self.pump.turn()
-            if time.monotonic() - asked > _ASK_AGAIN and not link.answered():
+            if time.monotonic() - asked > _ASK_AGAIN and not self._answered():
                 asked, rounds = time.monotonic(), rounds + 1
                 what = f"the {link.pulse} of {self.stamp_ns / 1e9:.3f} s on motor_commands"
                 if self.started and limit and rounds * _ASK_AGAIN >= limit:
