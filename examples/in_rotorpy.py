@@ -1,25 +1,29 @@
-"""Our autopilot in a simulator that is not ours: RotorPy's Hummingbird loses a rotor in a lap.
+"""Our autopilot in a simulator that is not ours: RotorPy's Hummingbird loses two rotors in a lap.
 
-    pip install --no-deps rotorpy==3.0.0    # its vehicle needs only numpy and scipy
+    pip install --no-deps rotorpy==3.0.0    # what is used here needs only numpy and scipy
     python examples/in_rotorpy.py [KEY:=VALUE ...]
 
-RotorPy has rotor drag, inflow and translational lift, of which the autopilot knows nothing. Nobody
-tells it of the fault. The sensors are exact.
+The vehicle, the IMU and the motion capture are RotorPy's, with its default noise. The motion
+capture comes 100 times a second, 20 ms late, with its spikes. The autopilot gets no rotor speeds,
+and nobody tells it of the fault.
 """
 
 import sys
+from collections import deque
 from typing import Any
 
 import numpy as np
+from rotorpy.sensors.external_mocap import MotionCapture
+from rotorpy.sensors.imu import Imu
 from rotorpy.vehicles.hummingbird_params import quad_params as theirs
 from rotorpy.vehicles.multirotor import Multirotor
 from scipy.spatial.transform import Rotation
 
 from ftquad_ros import Autopilot, Fix, load_scenario
 
-LOST_ROTOR, LOST_AT = 1, 8.0  # in our numbering; s
-GRAVITY = 9.81
-HOVER_SPEED = np.sqrt(theirs["mass"] * GRAVITY / (4 * theirs["k_eta"]))
+LOST_ROTORS, LOST_AT = [1, 2], 8.0  # an opposing pair, in our numbering; s
+MOCAP_RATE, MOCAP_LATENCY = 100, 0.02  # Hz; s
+HOVER_SPEED = np.sqrt(theirs["mass"] * 9.81 / (4 * theirs["k_eta"]))
 
 # Their rotor 1 turns as ours does, but sits ahead and to the left where ours is to the right.
 # So our body frame is theirs turned a quarter to the left, and our rotors are their 1, 3, 4, 2.
@@ -46,11 +50,24 @@ def their_vehicle() -> dict[str, Any]:
     }
 
 
+def their_sensors(imu: Imu, mocap: MotionCapture) -> dict[str, Any]:
+    return {
+        "sensors.gyro_noise": imu.rate_scale * imu.gyro_variance[0],
+        "sensors.accel_noise": imu.rate_scale * imu.accel_variance[0],
+        "sensors.position_noise": mocap.rate_scale * mocap.pos_density[0],
+        "sensors.velocity_noise": mocap.rate_scale * mocap.vel_density[0],
+        "sensors.attitude_noise": mocap.rate_scale * mocap.att_density[0],
+    }
+
+
 def main(words: list[str]) -> None:
-    overrides = their_vehicle() | {"controller.fault_source": "estimated"}
+    imu, mocap = Imu(), MotionCapture(MOCAP_RATE)
+    overrides = their_vehicle() | their_sensors(imu, mocap)
+    overrides |= {"controller.state_source": "estimated", "controller.fault_source": "estimated"}
     overrides |= dict(word.split(":=") for word in words)
     scenario = load_scenario("predictive", overrides=overrides)
     pilot, dt = Autopilot(scenario), 1 / scenario.sim.rate
+    np.random.seed(scenario.sim.seed)  # RotorPy draws its noise from there
     state = {
         "x": pilot.reference_position(0.0),
         "v": np.zeros(3),
@@ -61,22 +78,29 @@ def main(words: list[str]) -> None:
     }
     model = Multirotor(theirs, state)
     control = {"cmd_motor_speeds": state["rotor_speeds"].copy()}
-    errors, found_at = [], None
+    under_way: deque[Fix] = deque()
+    errors, misses, found_at = [], [], None
 
-    for time in np.arange(0.0, scenario.duration, dt):
-        attitude = Rotation.from_quat(state["q"]) * TURN
-        acceleration = model.statedot(state, control, dt)["vdot"]
+    for step, time in enumerate(np.arange(0.0, scenario.duration, dt)):
+        if step % round(scenario.sim.rate / MOCAP_RATE) == 0:
+            seen = mocap.measurement(state, with_noise=True, with_artifacts=True)
+            attitude = Rotation.from_quat(seen["q"]) * TURN
+            under_way.append(Fix(time, seen["x"], seen["v"], np.roll(attitude.as_quat(), 1)))
+        # It starts in the air, so it cannot wait for the first.
+        due = under_way and (step == 0 or under_way[0].time + MOCAP_LATENCY < time + dt / 2)
+        felt = imu.measurement(state, model.statedot(state, control, dt))
         speeds = pilot.step(
             time,
-            gyro=TURN.inv().apply(state["w"]),
-            accel=attitude.inv().apply(acceleration + np.array([0, 0, GRAVITY])),
-            fix=Fix(time, state["x"], state["v"], np.roll(attitude.as_quat(), 1)),
+            gyro=TURN.inv().apply(felt["gyro"]),
+            accel=TURN.inv().apply(felt["accel"]),
+            fix=under_way.popleft() if due else None,
         )
-        if time >= LOST_AT:  # RotorPy has no faults, so that motor's command goes astray
-            speeds[LOST_ROTOR - 1] = 0.0
+        if time >= LOST_AT:  # RotorPy has no faults, so those motors' commands go astray
+            speeds[np.subtract(LOST_ROTORS, 1)] = 0.0
         control["cmd_motor_speeds"][ORDER] = speeds
         if time >= scenario.trajectory.start_time:
             errors.append(np.linalg.norm(state["x"] - pilot.reference_position(time)))
+            misses.append(np.linalg.norm(state["x"] - pilot.estimate.position))
         if found_at is None and pilot.believed_effectiveness.min() < 1:
             found_at = time
         state = model.step(state, control, dt)
@@ -84,10 +108,11 @@ def main(words: list[str]) -> None:
             sys.exit(f"crashed at {time:.2f} s")
 
     found = "never" if found_at is None else f"at {found_at:.3f} s"
-    print(f"rotor {LOST_ROTOR} lost at {LOST_AT:g} s; a fault was first believed {found}")
+    print(f"rotors {LOST_ROTORS} lost at {LOST_AT:g} s; a fault was first believed {found}")
     print("believed at the end:", pilot.believed_effectiveness.round(2))
-    rmse = np.sqrt(np.mean(np.square(errors)))
+    rmse, missed = np.sqrt(np.mean(np.square([errors, misses]), axis=1))
     print(f"distance from the path: {rmse:.4f} m RMS, {max(errors):.4f} m at most")
+    print(f"the estimate's error: {missed:.4f} m RMS")
     print(f"spin at the end: {state['w'][2]:.1f} rad/s")
 
 
