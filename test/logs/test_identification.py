@@ -18,6 +18,7 @@ from ftquad_ros.logs.identification.regression import Equations, fit, trend
 from ftquad_ros.logs.identification.whitening import Channel, predict
 from ftquad_ros.logs.readers import FlightLog
 from ftquad_ros.model.vehicle import GRAVITY, hover_speed
+from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.world.model_error import with_error
 
 pytestmark = pytest.mark.numba
@@ -72,9 +73,25 @@ def test_it_recovers_the_true_vehicle(vehicle, layout, lacking):
 def test_rotor_drag_comes_from_the_imu_alone():
     true, log = flown("bebop2")
     result = identified(log, true, rotor_positions=np.ravel(true.rotor_positions).tolist())
-    # The body's own drag, at the wind's 3 m/s, is a sixth as much again.
-    assert 1.0 < values(result)["rotor_drag"] / true.rotor_drag < 1.35
+    found = result.findings["vehicle.rotor_drag"]
+    assert found.source != Source.ASSUMED
+    assert abs(found.value - true.rotor_drag) < 2.0 * found.sigma < 0.5 * found.value
     assert values(result)["rotor_flapping"] == pytest.approx(true.rotor_flapping, rel=0.2)
+
+
+@pytest.mark.parametrize("vehicle", ["dragonfly", "bebop2", "eth_hummingbird"])
+def test_the_layer_spins_much_as_the_vehicle_does_and_draws_no_warning(vehicle, tmp_path):
+    true, log = flown(vehicle)
+    hubs = (
+        {"rotor_positions": np.ravel(true.rotor_positions).tolist()} if vehicle == "bebop2" else {}
+    )
+    (file := tmp_path / "mine.yaml").write_text(
+        layer_text(identified(log, true, **hubs), ""), "utf-8"
+    )
+    real, ours = (load_scenario(each, "two_rotors", "predictive") for each in (vehicle, file))
+    spins = [abs(fly(each).log.angular_velocity[-1, 2]) for each in (real, ours)]
+    assert spins[1] == pytest.approx(spins[0], rel=0.3)
+    assert not [each for each in warnings_of(ours) if "vehicle." in each]
 
 
 def test_the_ground_a_gap_and_a_fault_are_left_out():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ftquad_ros.logs.identification.airframe import full_speed_of
+from ftquad_ros.logs.identification.drag import add_drag
 from ftquad_ros.logs.identification.estimates import (
     MODEL,
     UNKNOWN,
@@ -25,7 +26,6 @@ from ftquad_ros.logs.identification.sensors import add_sensors
 from ftquad_ros.model.vehicle import GRAVITY
 
 GIVEN, MEASURED, PARTLY, ASSUMED = Source
-_SPIN, _FASTEST_SPIN = 27.0, 45.0  # rad/s, of real vehicles on two rotors
 _AT_LIMIT = 0.002  # of the commands, when so many are the same at the top
 
 
@@ -49,7 +49,7 @@ def findings_of(evidence: Evidence, given: Mapping[str, Any]) -> dict[str, Findi
     inertia = _inertia(found, evidence, slope)
     torque = _yaw(found, evidence, inertia[2], thrust / slope if unscaled else Estimate(1.0))
     _motors(found, evidence, hover)
-    _drag(found, evidence, inertia, torque, hover)
+    add_drag(found, evidence, inertia, torque, hover)
     add_sensors(found, evidence, hover)
     errors = [share - Estimate(1.0) for share in evidence.shares]
     note = "an offset centre of mass looks the same"
@@ -166,48 +166,3 @@ def _top_speed(evidence: Evidence, hover: float, full_speed: float) -> Finding:
     most = float(speeds.max())
     note = f"thrust is 3 times the weight; the flight reached {(most / hover) ** 2:.1f}"
     return finding(Estimate(max(math.sqrt(3.0) * hover, most), 0.25 * hover), ASSUMED, note)
-
-
-def _drag(
-    found: Findings, evidence: Evidence, inertia: list[Estimate], torque: Estimate, hover: float
-) -> None:
-    """The rotors get as much of the drag as both motions allow, and the linear drags the rest."""
-    frame, tilting, turning = evidence.airframe, evidence.tilting, 4.0 * hover
-    level, yaw = evidence.forces.drag.widened(0.1), evidence.yawing.damping.widened(0.1)
-    level_shown, yaw_shown = level.sigma < 0.1, yaw.relative < SHOWN
-    pull = (level.at_least(0.0) if level_shown else Estimate(0.3, 0.15)) * frame.mass
-    braking, reach = yaw * inertia[2], float(np.sum(frame.hubs[:, :2] ** 2)) / 4.0
-    rotors = min(pull, braking / reach, key=lambda each: each.value) if yaw_shown else pull
-    if not level_shown:
-        source, note = ASSUMED, "drag slows the vehicle by 0.3 of its speed a second"
-    elif yaw_shown:
-        source, note = MEASURED, "the lesser of the level drag and that in yaw"
-    else:
-        source, note = PARTLY, "all of the level drag is taken to be the rotors'"
-    found.put("vehicle.rotor_drag", finding(rotors / turning, source, note))
-    drag = found["vehicle.rotor_drag"].value
-    rest = Estimate(max(pull.value - drag * turning, 0.0), pull.sigma)
-    note = "the level drag that rotor_drag leaves"
-    found.put(
-        "vehicle.translational_drag", finding(rest, MEASURED if level_shown else ASSUMED, note)
-    )
-    # Two rotors turn √2 times as fast as four, with the same torque as all four in a hover.
-    spinning, by_rotors = torque.value * 4.0 * hover**2, drag * turning * reach / math.sqrt(2.0)
-    rest = Estimate(max(braking.value - drag * turning * reach, 0.0), braking.sigma)
-    if yaw_shown and spinning < _FASTEST_SPIN * (rest.value + by_rotors):
-        note = "the drag in yaw that rotor_drag leaves; a fast spin may meet more"
-        found.put("vehicle.rotational_drag", finding(rest, PARTLY, note))
-    else:
-        rest = Estimate(max(spinning / _SPIN - by_rotors, 0.0), spinning / _SPIN / 2.0)
-        note = f"what keeps the spin on two rotors within {_SPIN:.0f} rad/s"
-        found.put("vehicle.rotational_drag", finding(rest, ASSUMED, note))
-    rule = Estimate(2.0 * drag, 2.0 * drag)
-    upward = evidence.forces.inflow.widened(0.2) * frame.mass
-    measured = (upward - Estimate(found["vehicle.translational_drag"].value)) / turning
-    found.choose("vehicle.rotor_inflow", measured, rule, "k_z = 2 k_d")
-    axes = zip((tilting.roll, tilting.pitch), inertia, strict=False)
-    flapping = pooled(*(axis.flapping * moment for axis, moment in axes)) * level / -turning
-    if level.relative < SHOWN and flapping.sigma < SHOWN * abs(flapping.value):
-        found.put("vehicle.rotor_flapping", finding(flapping, MEASURED))
-    else:
-        found.put("vehicle.rotor_flapping", Finding(0.0, ASSUMED, note="left out"))

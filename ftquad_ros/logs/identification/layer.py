@@ -7,7 +7,7 @@ from ftquad_ros.logs.identification import Identification
 from ftquad_ros.logs.identification.airframe import SECTIONS
 from ftquad_ros.logs.identification.estimates import Finding, Source
 from ftquad_ros.scenario.keys import KEYS
-from ftquad_ros.scenario.scenario import yaml_text
+from ftquad_ros.scenario.scenario import defaults, yaml_text
 
 # What to fly for each key that a flight can show.
 _TO_FLY = {
@@ -54,10 +54,9 @@ def advice_text(result: Identification) -> str:
 
 def _unused(found: dict[str, Finding]) -> dict[str, Any]:
     """The rest of the vehicle's keys, so that none is left over from another vehicle."""
-    rest = {key: KEYS[key] for key in KEYS if key.startswith("vehicle.") and key not in found}
-    rest.pop("vehicle.assumed_motor_lag", None)
-    values = {name: None if key.optional else key.default for name, key in rest.items()}
-    return values | ({"vehicle.layout": "x"} if "vehicle.layout" in values else {})
+    taken = {*found, "vehicle.assumed_motor_lag"}
+    rest = [key for key in KEYS if key.startswith("vehicle.") and key not in taken]
+    return {name: None if KEYS[name].optional else defaults().values[name] for name in rest}
 
 
 def layer_text(result: Identification, command: str) -> str:
@@ -73,7 +72,7 @@ def layer_text(result: Identification, command: str) -> str:
                 lines.append(f"      {key.partition('.')[2]}: {value_text(found)}".ljust(50))
                 lines[-1] += f"  # {said}"
         if section == "vehicle":
-            lines.append("      # Not looked for, and so off.")
+            lines.append("      # Not looked for, and so off or unused.")
             for key, value in _unused(result.findings).items():
                 lines.append(f"      {key.partition('.')[2]}: {yaml_text(value)}")
     return "\n".join(lines) + "\n"
