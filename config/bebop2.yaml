@@ -26,3 +26,16 @@
       spin_drag: [0.0, 0.0, 0.0]
       axis_drag: [0.0, 0.0, 0.0]
       motor_time_constant_down: 0.0
+    controller:
+      # From `ftquad tune bebop2 field`, which finds none that fly it with a rotor lost.
+      motor_lead: 8.25
+      gains:
+        position: [14.7, 14.7, 40.0]
+        velocity: [5.3, 5.3, 15.0]
+        attitude: [5.79, 5.02, 0.0469]
+        rate: [0.434, 0.377, 0.0117]
+      predictive:                               # searched on sudden losses under `field`
+        stage_time: 0.025
+        tail: 0.1
+        force_observer: 8.0
+        weights: {velocity: [3.0, 3.0, 8.0], tilt: 1.0, thrust: 0.2}

@@ -26,3 +26,17 @@
       body_drag: [0.0, 0.0, 0.0]
       axis_drag: [0.0, 0.0, 0.0]
       motor_time_constant_down: 0.0
+    controller:
+      # From `ftquad tune eth_hummingbird field`. They fly it on two rotors, and none found do on three.
+      motor_lead: 1.0
+      gains:
+        position: [2.11, 2.11, 15.2]
+        velocity: [4.95, 4.95, 11.0]
+        attitude: [2.79, 2.79, 0.0967]
+        rate: [0.179, 0.179, 0.0242]
+      predictive:                           # searched on sudden losses under `field`
+        stage_time: 0.027
+        tail: 0.35
+        trouble: 200.0
+        moment_observer: [18.0, 18.0, 4.0]
+        weights: {position: [120.0, 120.0, 90.0], velocity: [3.0, 3.0, 25.0], rate: [1.0, 1.0, 0.02], thrust: 0.3}
