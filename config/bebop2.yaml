@@ -34,8 +34,3 @@
         velocity: [5.3, 5.3, 15.0]
         attitude: [5.79, 5.02, 0.0469]
         rate: [0.434, 0.377, 0.0117]
-      predictive:                               # searched on sudden losses under `field`
-        stage_time: 0.025
-        tail: 0.1
-        force_observer: 8.0
-        weights: {velocity: [3.0, 3.0, 8.0], tilt: 1.0, thrust: 0.2}

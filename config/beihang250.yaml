@@ -26,3 +26,11 @@
       rotor_flapping: 0.0
       spin_drag: [0.0, 0.0, 0.0]
       motor_time_constant_down: 0.0
+    controller:
+      # From `ftquad tune beihang250 field`. They fly it on two rotors, and none found do on three.
+      motor_lead: 1.77
+      gains:
+        position: [6.54, 6.54, 20.3]
+        velocity: [5.66, 5.66, 3.9]
+        attitude: [8.22, 8.22, 0.193]
+        rate: [0.719, 0.719, 0.0484]

@@ -62,7 +62,7 @@ def step(
         vehicle,
         path,
         detour,
-        sensors.gyro_range,
+        sensors,
         1.0 / rate,
         time,
         state,

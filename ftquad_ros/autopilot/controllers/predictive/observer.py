@@ -84,9 +84,13 @@ def observe(
     accel: Vec3,
     speeds: Four,
     gyro_range: float,
+    haste: float,
     dt: float,
 ) -> None:
-    """Low-passes the difference between what is measured and what the model expects."""
+    """Low-passes the difference between what is measured and what the model expects.
+
+    `haste` scales the force observer's bandwidth.
+    """
     drive = drive_of(model, speeds, ZERO)
     expected, started = slope(model, body, drive, ZERO), observer[_TIMING, _SINCE_KEPT] > 0.0
     measured = sub(to_world(to_rotation(body.quat_wxyz), accel), Vec3(0.0, 0.0, GRAVITY))
@@ -102,12 +106,16 @@ def observe(
     reaction = (drive.momentum - observer[_TIMING, _MOMENTUM]) / dt
     push, torque = sub(measured, expected.velocity), Vec3(torque.x, torque.y, torque.z + reaction)
     for axis in range(3):
-        _follow(observer, PUSH, axis, push[axis], settings.force_observer, dt)
+        _follow(observer, PUSH, axis, push[axis], haste * settings.force_observer, dt)
         _follow(observer, BREEZE, axis, observer[PUSH, axis], _BREEZE, dt)
         saturated = gyro_range > 0.0 and abs(body.rate_body[axis]) == gyro_range
         if started and not saturated:
             _follow(observer, TORQUE, axis, torque[axis], settings.moment_observer[axis], dt)
-    _learn_trim(observer, model, speeds, thrust_axis(body.quat_wxyz), settings.trim_observer * dt)
+    # The spin's first seconds are full of moments that are no rotor's doing.
+    whole = 1.0 if min(model.lift[0], model.lift[1], model.lift[2], model.lift[3]) > 0.0 else 0.25
+    _learn_trim(
+        observer, model, speeds, thrust_axis(body.quat_wxyz), settings.trim_observer * dt * whole
+    )
     put(observer[_VELOCITY], 0, body.velocity)
     put(observer[_RATE], 0, body.rate_body)
     put(observer[_TURN], 0, expected.rate_body)

@@ -53,6 +53,7 @@ from ftquad_ros.geometry.vectors import ZERO, Vec3, add, clip, scale, sub
 from ftquad_ros.jit import big_kernel, kernel
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.hover import can_hover, level_thrust
+from ftquad_ros.model.readings import Sensors
 from ftquad_ros.model.vehicle import (
     GRAVITY,
     Four,
@@ -70,6 +71,7 @@ _DUE, _TICK, _COST, _SOLVES = range(4)
 _NEWS = 0.15  # a change of belief beyond this makes the old plan a poor start
 _TORQUE_FADES = 0.1  # s; a tilting moment is seldom there for long
 _FORCED_SINK_RATE = 0.5  # m/s, asked for where no hover exists
+_OUTDOORS = 0.3  # of the weights on place and speed, or it would chase a satellite fix's noise
 _FRESH_STARTS = 5
 _WOBBLE = 0.15  # of the weight on roll and pitch rate
 
@@ -106,7 +108,7 @@ def predicted_positions(planner: Planner) -> list[Vec3]:
 
 
 @kernel
-def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
+def _weights(w: Weights, vehicle: Vehicle, eta: Four, haste: float) -> Weights:
     """The weights, less what the remaining rotors cannot deliver."""
     if not can_hover(vehicle, eta):
         sinking = Vec3(0.1 * w.velocity.x, 0.1 * w.velocity.y, w.velocity.z)
@@ -118,7 +120,14 @@ def _weights(w: Weights, vehicle: Vehicle, eta: Four) -> Weights:
     a, b, c, d = by_pairs(vehicle, eta)
     damping = clip(3.0 * min(max(a, b), max(c, d)), _WOBBLE, 1.0)
     rate = Vec3(damping * w.rate.x, damping * w.rate.y, spare * w.rate.z)
-    return Weights(w.position, w.velocity, w.tilt, rate, spare * w.heading, w.thrust)
+    return Weights(
+        scale(haste, w.position),
+        scale(haste, w.velocity),
+        w.tilt,
+        rate,
+        spare * w.heading,
+        w.thrust,
+    )
 
 
 @big_kernel
@@ -228,7 +237,7 @@ def predictive_command(
     vehicle: Vehicle,
     path: Trajectory,
     detour: Detour,
-    gyro_range: float,
+    sensors: Sensors,
     dt: float,
     time: float,
     body: Body,
@@ -252,8 +261,9 @@ def predictive_command(
         read_vec3(observer, PUSH, 0),
         read_vec3(observer, BREEZE, 0),
     )
+    haste = 1.0 if sensors.odometry else _OUTDOORS
     model = model_of(vehicle, eta, stuck, rotor_speeds, body.rate_body, push, breeze)
-    observe(observer, settings, vehicle, model, body, accel, speeds, gyro_range, dt)
+    observe(observer, settings, vehicle, model, body, accel, speeds, sensors.gyro_range, haste, dt)
 
     solving = news or time >= status[_DUE] - 1e-9
     if solving:
@@ -263,7 +273,9 @@ def predictive_command(
             body, speeds = advanced(model, body, speeds, sent, torque, delay, left)
         start = time + delay
         tick = float(math.floor(start / settings.stage_time + 0.2))  # no sliver of a first stage
-        problem = Problem(model, _weights(settings.weights, vehicle, believed), planner.targets)
+        problem = Problem(
+            model, _weights(settings.weights, vehicle, believed, haste), planner.targets
+        )
         hovers, place = can_hover(vehicle, believed), body.position
         _set_targets(
             problem, vehicle, eta, hovers, settings, path, detour, start, tick, place, torque
