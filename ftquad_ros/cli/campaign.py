@@ -16,6 +16,7 @@ from ftquad_ros.report.campaign.text import campaign_lines
 from ftquad_ros.report.pages import check_replaceable
 from ftquad_ros.scenario.advice import warnings_of
 from ftquad_ros.study.campaign.file import load_campaign
+from ftquad_ros.study.campaign.folder import as_begun
 from ftquad_ros.study.campaign.runner import run_campaign
 from ftquad_ros.study.campaign.tally import Tally, tally_of
 
@@ -32,6 +33,7 @@ def main(args: Namespace) -> Status:
     if args.workers and args.scheduler:
         raise InputError("--workers is for this machine, and a cluster has workers of its own")
     campaign, folder = load_campaign(args.file, args.controller), Path(args.out).expanduser()
+    campaign = as_begun(campaign, folder)
     for warning in warnings_of(campaign.base):
         logging.getLogger(__name__).warning(warning)
     marks: list[tuple[float, int]] = []

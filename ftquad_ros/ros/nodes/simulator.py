@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import Any
 
@@ -68,6 +69,7 @@ class Simulator(SuiteNode):
                 self._launch(closing)
                 while self.flight.flying:
                     self._step()
+                self._explain()
             except Stopped:
                 pass
             finally:
@@ -259,6 +261,13 @@ class Simulator(SuiteNode):
             },
             so_far=flight.summary(self.pacer.wall_time).to_dict(),
         )
+
+    def _explain(self) -> None:
+        """Why a flight was lost can take a search, whose answer is kept. The pulse must go on."""
+        with ThreadPoolExecutor(1) as thread:
+            summary = thread.submit(self.flight.summary, 0.0)
+            while wait([summary], timeout=0.1).not_done:
+                self.pump.turn(0.0)
 
     def _conclude(self) -> None:
         summary = self.flight.summary(self.pacer.wall_time if self.started else 0.0)

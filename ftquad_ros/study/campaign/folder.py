@@ -8,6 +8,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,9 +17,31 @@ from ftquad_ros.errors import InputError, printable
 from ftquad_ros.flight.folders import check_writable, write_whole
 from ftquad_ros.flight.store import FORMAT_VERSION, check_format
 from ftquad_ros.scenario.document import read_text
+from ftquad_ros.scenario.keys import KEYS
 from ftquad_ros.scenario.scenario import stored_scenario, yaml_text
 from ftquad_ros.study.campaign.campaign import Campaign
 from ftquad_ros.study.campaign.rows import columns, csv_line
+
+# The first release's defaults, where they have changed since.
+_FIRST_DEFAULTS = {
+    "controller.predictive.stage_time": 0.04,
+    "controller.predictive.trouble": 20.0,
+    "controller.predictive.reach": 0.3,
+    "controller.predictive.weights.position": (14.0, 14.0, 80.0),
+    "controller.predictive.weights.velocity": (2.0, 2.0, 12.0),
+    "controller.predictive.weights.rate": (1.0, 1.0, 0.02),
+}
+
+
+def as_begun(campaign: Campaign, folder: Path) -> Campaign:
+    """A campaign that the first release began in `folder` goes on with that release's defaults."""
+    file = folder / "scenario.yaml"
+    if not file.is_file() or "limit_force" in (text := read_text(file)):  # a key that came later
+        return campaign
+    then, now = stored_scenario(text, str(file)).values, campaign.base.values
+    kept = {k: v for k, v in _FIRST_DEFAULTS.items() if then[k] == v and now[k] == KEYS[k].default}
+    kept["controller.limit_force"] = then["controller.limit_force"]
+    return replace(campaign, base=campaign.base.with_overrides(kept))
 
 
 def _manifest(campaign: Campaign) -> Any:
