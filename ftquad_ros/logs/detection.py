@@ -19,9 +19,10 @@ Flags = NDArray[np.bool_]
 
 _SIZING = 0.5  # s after an event, within which a change in its size is no new event
 _LOOKBACK = 2.0  # s, of the commands that a cut is held against
-_CUT, _RUNNING = 0.15, 0.6  # of the usual command
-_CUT_FOR, _BACK_FOR = 0.006, 0.2  # s
+_OFF, _LEAP, _RUNNING = 0.15, 0.35, 0.7  # of the usual command
+_CUT_FOR, _CUTTING, _BACK_FOR = 0.003, 0.06, 0.2  # s
 _STOPPED_FOR = 0.05  # s
+_SPINNING = 10.0  # rad/s
 
 
 class Event(NamedTuple):
@@ -94,23 +95,49 @@ def _in_speeds(time: Array, commands: Array, speeds: Array, hover: float) -> Arr
         return np.asarray(commands * (sums[0] / sums[1])[:, None])
 
 
-def _switched_off(time: Array, values: Array, whole: Flags, commanded: bool) -> Flags:
-    """Where a rotor's command, or its speed, has dropped to nothing while others fly on."""
-    usual = _recent_mean(time, np.sort(values, axis=1)[:, 1:3].mean(axis=1), _LOOKBACK)[:, None]
-    low, running = values < _CUT * usual, values > _RUNNING * usual
-    off = np.zeros(values.shape, dtype=bool)
+def _usual(time: Array, values: Array) -> Array:
+    return _recent_mean(time, np.sort(values, axis=1)[:, 1:3].mean(axis=1), _LOOKBACK)[:, None]
+
+
+def _until_back(time: Array, began: Flags, running: Flags) -> Flags:
+    return _latest(began) > _latest(_lasted(time, running, _BACK_FOR))
+
+
+def _cut(time: Array, commands: Array, whole: Flags) -> Flags:
+    """Where the autopilot has cut a rotor: a leap down, among commands that do not leap.
+
+    A manoeuvre or an answer to a fault moves the others too. So a cut is of one rotor alone, or
+    else it takes two to nothing.
+    """
+    usual = _usual(time, commands)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        steps, shares = np.diff(commands, axis=0, prepend=commands[:1]) / usual, commands / usual
+    leaps = (np.abs(steps) > _LEAP).any(axis=1)
+    calm = np.append(False, _recent_mean(time, leaps.astype(float), _LOOKBACK)[:-1] == 0.0)
+    two = ((shares < _OFF).sum(axis=1) == 2) & ((shares > _RUNNING).sum(axis=1) == 2)
+    cut = np.zeros(commands.shape, dtype=bool)
     for rotor in range(4):
-        last = _latest(~low[:, rotor])
-        began = (running.sum(axis=1) >= 2) & whole
-        began &= _lasted(time, low[:, rotor], _CUT_FOR if commanded else _STOPPED_FOR)
-        if commanded:  # a cut is one step, among commands that do not leap; a dip is neither
-            leaps = np.abs(np.diff(values, axis=0, prepend=values[:1])) > 0.3 * usual
-            calm = _recent_mean(time, leaps.any(axis=1).astype(float), _LOOKBACK) == 0.0
-            began &= running[last, rotor] & calm[last]
-        else:  # a motor winds down, whereas a reading that fails drops at once
-            began &= ~running[last, rotor]
-        off[:, rotor] = _latest(began) > _latest(_lasted(time, running[:, rotor], _BACK_FOR))
-    return off
+        others = np.delete(steps, rotor, axis=1)
+        alone = (np.abs(others.sum(axis=1)) < 0.08) & (np.abs(others).max(axis=1) < 0.15)
+        leapt = calm & (steps[:, rotor] < -_LEAP)
+        last = _latest(leapt)
+        lately = leapt[last] & (time - time[last] < _CUTTING)
+        both = two & (shares[:, rotor] < _OFF)
+        began = whole & lately & _lasted(time, shares[:, rotor] < _RUNNING, _CUT_FOR)
+        cut[:, rotor] = _until_back(time, began & (alone[last] | both), shares[:, rotor] > _RUNNING)
+    return cut
+
+
+def _wound_down(time: Array, speeds: Array, whole: Flags) -> Flags:
+    """With no commands, a motor that has stopped. A reading that fails drops at once instead."""
+    usual = _usual(time, speeds)
+    low, running = speeds < _OFF * usual, speeds > _RUNNING * usual
+    stopped = np.zeros(speeds.shape, dtype=bool)
+    for rotor in range(4):
+        began = whole & (running.sum(axis=1) >= 2) & _lasted(time, low[:, rotor], _STOPPED_FOR)
+        began &= ~running[_latest(~low[:, rotor]), rotor]
+        stopped[:, rotor] = _until_back(time, began, running[:, rotor])
+    return stopped
 
 
 def _events(time: Array, believed: Array, stopped: Flags, cut: Flags) -> tuple[Event, ...]:
@@ -166,8 +193,13 @@ def detect(
     run = run_detector(memory, settings, flown, dt, times, usable, rates, force, speeds, commands)
 
     whole = (run.believed == 1.0).all(axis=1) & run.judged
-    cut = _switched_off(times, given, whole, commanded=True)
+    cut = _cut(times, given, whole)
     unasked = whole & np.isnan(given).all(axis=1)
-    stopped = run.stopped | _switched_off(times, _held(times, speeds, 0.03), unasked, False)
-    believed = np.where(cut | stopped, 0.0, run.believed)
-    return Detection(_events(times, believed, stopped, cut), believed, run.judged, run.stuck)
+    stopped = run.stopped | _wound_down(times, _held(times, speeds, 0.03), unasked)
+    # The detector takes a cut for a command like any other, and so is unready for the spin.
+    blind = cut.any(axis=1) & (vehicle is None)
+    believed = np.where(cut | stopped, 0.0, np.where(blind[:, None], 1.0, run.believed))
+    # A typical vehicle says little of a spin, so one that no fault explains is not called healthy.
+    adrift = (np.abs(rates[:, 2]) > _SPINNING) & (believed == 1.0).all(axis=1) & (vehicle is None)
+    events = _events(times, believed, stopped, cut)
+    return Detection(events, believed, run.judged & ~adrift, run.stuck)

@@ -122,3 +122,60 @@ def test_a_saturated_gyro_raises_no_alarm():
     flight = flown("realistic", "two_rotors", sensors={"gyro_range": 12})
     assert flight.log.angular_velocity[-1, 2] < -12.5
     assert_believed(flight, 1.2, 22, health(1, 2))
+
+
+VEHICLES = ["dragonfly", "bebop2", "eth_hummingbird", "beihang250"]
+
+
+def in_field(vehicle, duration, sensors=(), **fault):
+    keys = {"trajectory": {"lap_time": 8, "start_time": 1}, "sensors": dict(sensors)}
+    return flown(vehicle, "field", faults={"first": fault}, sim={"duration": duration}, **keys)
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", VEHICLES)
+@pytest.mark.parametrize("lost", [(3,), (1, 2)], ids=str)
+@pytest.mark.parametrize(
+    "sensors", [{}, {"rotor_speeds": False}, {"rotor_speed_dropout": 0.3}], ids=str
+)
+def test_a_loss_is_found_through_vibration_and_believed_as_zero(vehicle, lost, sensors):
+    flight = in_field(vehicle, 3.3, sensors, time=3, rotors=list(lost))
+    assert_believed(flight, 0, 3, health())
+    assert_believed(flight, 3.1, 3.3, health(*lost))
+    assert flight.summary.detection_delay <= 0.04
+
+
+@pytest.mark.numba
+def test_a_rotor_that_is_lost_from_the_start_is_found():
+    assert_believed(in_field("dragonfly", 0.3, time=0, rotors=[1]), 0.1, 0.3, health(1))
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", VEHICLES)
+def test_a_stopped_motor_is_believed_lost(vehicle):
+    flight = in_field(vehicle, 3.3, time=3, rotors=[2], stopped=True)
+    assert_believed(flight, 0, 3, health())
+    assert_believed(flight, 3.05, 3.3, health(2))
+
+
+@pytest.mark.numba
+def test_a_stuck_rotor_is_found_and_keeps_its_effectiveness():
+    flight = in_field("dragonfly", 5, time=3, rotors=[2], stuck=True)
+    assert flight.summary.detection_delay < 2
+    assert flight.summary.false_alarms == 0
+    assert_believed(flight, 0, 5, health())
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", VEHICLES)
+def test_a_slowly_fading_pair_is_found_before_a_third_is_gone(vehicle):
+    flight = in_field(vehicle, 9, time=3, rotors=[1, 2], ramp_time=15)
+    assert_believed(flight, 8, 9, flight.log.effectiveness[8 * RATE :], atol=0.1)
+
+
+@pytest.mark.numba
+@pytest.mark.parametrize("vehicle", VEHICLES)
+def test_fast_laps_in_the_field_raise_no_alarm(vehicle):
+    path = {"lap_time": 5, "laps": 4}
+    flight = flown(vehicle, "field", trajectory=path, world={"turbulence": 1.5})
+    assert (flight.summary.outcome, flight.summary.false_alarms) == ("completed", 0)

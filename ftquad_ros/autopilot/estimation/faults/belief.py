@@ -38,8 +38,10 @@ from ftquad_ros.autopilot.estimation.faults.residuals import (
     compare,
     effect,
     expected,
+    has_settled,
     learn_noise,
     low_pass,
+    thrust,
 )
 from ftquad_ros.autopilot.estimation.faults.settings import Settings
 from ftquad_ros.autopilot.estimation.faults.tachometer import read_speeds
@@ -55,6 +57,7 @@ _ANSWER = 0.02  # s
 _TRACKING = 0.1  # s
 _SETTLING = 0.5  # s
 _MARGIN = 5.5  # squared deviations
+_IDLE = 0.5  # rotors
 _DEADBAND = 0.02
 _QUIET = BASE - 1  # the last tap before the baseline
 
@@ -65,7 +68,7 @@ def interrupt(m: Memory) -> None:
     m.scalars[RUNNING_FOR] = m.scalars[JUDGING] = 0.0
     if m.scalars[LEARNT_FOR] > 0.0:
         m.scalars[HOLD_FOR] = max(m.scalars[HOLD_FOR], 0.04)
-        m.scalars[UPSET] = max(m.scalars[UPSET], 0.02)
+        m.scalars[UPSET] = max(m.scalars[UPSET], 0.005)
 
 
 @kernel
@@ -124,12 +127,14 @@ def _learn_trims(m: Memory, dt: float) -> None:
 
 
 @big_kernel
-def _adopt(m: Memory, deviation: float) -> None:
+def _adopt(m: Memory, tap: int, deviation: float) -> None:
     """Takes up the last explanation."""
     lost = _lost_below(m)
     for rotor in range(4):
-        eta = m.rotors[FITTED, rotor]
-        held = m.rotors[LATEST, rotor] == 0.0 and eta < lost + 3.0 * deviation
+        eta, before = m.rotors[FITTED, rotor], m.rotors[LATEST, rotor]
+        # A rotor that was all but lost, and that the controller has let go, shows little more.
+        idle = eta < m.rotors[SETTLED, rotor] and thrust(m, tap, rotor) < _IDLE
+        held = (idle and before < 2.0 * lost) or (before == 0.0 and eta < lost + 3.0 * deviation)
         m.rotors[LATEST, rotor] = 0.0 if held or eta < lost else eta
 
 
@@ -175,13 +180,13 @@ def _look(m: Memory, settings: Settings, dt: float) -> None:
         least, last = max(least, 0.5), _QUIET
         s[UPSET] = max(s[UPSET], 0.04 + (0.04 * tipping) ** 2)
     for tap in range(1, last + 1):
-        if is_quiet(m, tap, settings.threshold) or s[RUNNING_FOR] < DELAYS[tap]:
+        if is_quiet(m, tap, settings.threshold) or not has_settled(m, tap):
             continue
-        found = explain(m, tap, 0.5 * least)
+        found = explain(m, tap, 0.4 * least)
         if found.evidence > settings.threshold**2 and _news(m)[0] >= least:
             s[JUDGING] = found.margin > _MARGIN  # something is wrong, but which rotor?
             if s[JUDGING]:
-                _adopt(m, found.deviation)
+                _adopt(m, tap, found.deviation)
                 if tap == BASE:
                     _settle(m, False)
                 else:
@@ -198,13 +203,13 @@ def _size(m: Memory, settings: Settings, dt: float) -> None:
     s[UPSET] += dt / _SIZING * (0.1 if s[UNKNOWN] else 0.02)
     while tap < _QUIET and s[JUMP_AGE] > 2.5 * DELAYS[tap + 1]:
         tap += 1
-    found = explain(m, tap, 0.5 * settings.least_loss)
+    found = explain(m, tap, 0.4 * settings.least_loss)
     largest, adds, drops = _news(m)
     if found.evidence > settings.threshold**2 and largest >= settings.least_loss:
         # By then the autopilot has answered, which an unknown vehicle's log may show too late.
         late = s[UNKNOWN] > 0.0 and s[JUMP_AGE] > _ANSWER
         if found.margin > _MARGIN if drops else not (adds and late):
-            _adopt(m, found.deviation)
+            _adopt(m, tap, found.deviation)
     if s[JUMP_AGE] > _SIZING:
         _settle(m, True)
 

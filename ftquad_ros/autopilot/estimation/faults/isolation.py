@@ -101,7 +101,8 @@ def _allowed(eta: float, change: float, least: float) -> float:
 @kernel
 def _price(m: Memory, i: int, j: int, opposing: bool, left: float) -> float:
     """Of naming a second rotor, unless both are named already. `left` is the greater η."""
-    named = m.rotors[LATEST, i] < 1.0 and m.rotors[LATEST, j] < 1.0
+    now, before = m.rotors[LATEST], m.rotors[SETTLED]
+    named = now[i] * before[i] < 1.0 and now[j] * before[j] < 1.0
     if i == j or named:
         return 0.0
     if not opposing:

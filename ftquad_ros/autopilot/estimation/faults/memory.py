@@ -46,7 +46,7 @@ RATES, OTHER, SIDEWAYS, SQUARES, KICKS, COLUMNS = 4, 7, 10, 12, 16, 20
     IS_STUCK,
 ) = range(16)
 # The rows of `channels`.
-UNIT, BLIND_FOR, LAST_GYRO = range(3)
+UNIT, BLIND_FOR, LAST_GYRO, LAST_ACCEL = range(4)
 # The entries of `scalars`.
 (
     HOVER,  # rad/s
@@ -108,7 +108,7 @@ def new_memory(
     levers = np.array(
         [np.ones(4), places[:, 1] / arm, -places[:, 0] / arm, -np.array(spins(vehicle))]
     )
-    channels, rotors, scalars = np.zeros((3, 4)), np.zeros((16, 4)), np.zeros(12)
+    channels, rotors, scalars = np.zeros((4, 4)), np.zeros((16, 4)), np.zeros(12)
     per_thrust = np.array([1.0, arm, arm, reach]) / [vehicle.mass, *vehicle.inertia]
     channels[UNIT] = per_thrust * vehicle.mass * GRAVITY / 4
     rotors[[TRIM, SETTLED, LATEST]] = 1.0

@@ -4,16 +4,14 @@ Both sides pass through one chain of low-passes. An early tap is quick and a lat
 and since each learns its own noise, the first that the vibration allows is the one that speaks.
 """
 
+from ftquad_ros.autopilot.estimation.faults.inputs import read_inputs
 from ftquad_ros.autopilot.estimation.faults.memory import (
     BASE,
     BLIND_FOR,
     COLUMNS,
-    GYRO_RANGE,
-    HOVER,
+    DELAYS,
     JUMP_AGE,
     KICKS,
-    LAST_GYRO,
-    LAST_SPEED,
     LATENCY,
     LATEST,
     LEARNT_FOR,
@@ -24,7 +22,6 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     RUNNING_FOR,
     SETTLED,
     SIDEWAYS,
-    SPEED,
     SQUARES,
     TRIM,
     UNIT,
@@ -33,11 +30,9 @@ from ftquad_ros.autopilot.estimation.faults.memory import (
     YAW,
     Memory,
 )
-from ftquad_ros.geometry.vectors import ZERO, Vec3, add, add_scaled, cross, sub, times
 from ftquad_ros.jit import big_kernel, kernel
-from ftquad_ros.model.aerodynamics import body_load
 from ftquad_ros.model.readings import Imu
-from ftquad_ros.model.vehicle import GRAVITY, Vehicle, hubs, spins
+from ftquad_ros.model.vehicle import GRAVITY, Vehicle
 
 BLIND = 1e12  # the variance of a channel that says nothing
 # Standard deviations in rotors, for each channel: of a jump, and of a drift.
@@ -51,60 +46,6 @@ _THRUST_ERROR = 0.08  # of a change in a rotor's thrust
 _OTHER_ERROR = 0.2  # of a change in the other moments
 _NOISE_MEMORY, _DRIFT_MEMORY = 1.5, 15.0  # s
 _OUTLIER = 6.0  # variances; a residual teaches no more than this
-_AIRSPEED = 4.0  # m/s, at which the body's drag is taken as linear
-_RECOVERY = 0.15  # s, for a saturated reading to leave the taps
-
-
-@kernel
-def _read(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
-    """Fills `inputs`."""
-    x, rate, j, turns = m.inputs, imu.gyro, vehicle.inertia, spins(vehicle)
-    momentum, damping, places = 0.0, ZERO, hubs(vehicle)
-    for rotor in range(4):
-        speed, eta, hub = m.rotors[SPEED, rotor], m.rotors[LATEST, rotor], places[rotor]
-        momentum += eta * vehicle.rotor_inertia * turns[rotor] * speed
-        gained = speed - m.rotors[LAST_SPEED, rotor] if m.scalars[RUNNING_FOR] else 0.0
-        x[KICKS + rotor] = vehicle.rotor_inertia * gained / (dt * j.z * m.channels[UNIT, YAW])
-        m.rotors[LAST_SPEED, rotor] = speed
-        air = cross(rate, hub)
-        drag = times(Vec3(vehicle.rotor_drag, vehicle.rotor_drag, vehicle.rotor_inflow), air)
-        damping = add_scaled(damping, eta * speed, cross(hub, drag))
-        if vehicle.blades_feel_spin:
-            speed += turns[rotor] * rate.z
-        x[SQUARES + rotor] = (speed / m.scalars[HOVER]) ** 2
-    other = cross(rate, add(times(j, rate), Vec3(0.0, 0.0, momentum)))
-    other = add_scaled(add(other, damping), vehicle.rotational_drag, rate)
-    other = sub(other, body_load(vehicle, ZERO, rate).moment)
-    whirl = cross(rate, cross(rate, vehicle.imu_position))
-    x[LIFT] = (imu.accel.z - whirl.z) / m.channels[UNIT, LIFT]
-    x[SIDEWAYS], x[SIDEWAYS + 1] = imu.accel.x - whirl.x, imu.accel.y - whirl.y
-    for axis in range(3):
-        channel, size = axis + 1, abs(rate[axis])
-        x[RATES + axis] = rate[axis]
-        x[OTHER + axis] = other[axis] / (j[axis] * m.channels[UNIT, channel])
-        flat = size > 8.0 and rate[axis] == m.channels[LAST_GYRO, channel] and m.scalars[UNKNOWN]
-        left = max(m.channels[BLIND_FOR, channel] - dt, 0.0)
-        saturated = flat or 0.0 < m.scalars[GYRO_RANGE] <= size
-        m.channels[BLIND_FOR, channel] = _RECOVERY if saturated else left
-        m.channels[LAST_GYRO, channel] = rate[axis]
-
-
-@kernel
-def _to_centre(m: Memory, vehicle: Vehicle, turning: Vec3) -> None:
-    """Takes Ω̇ × d off the accelerometer. What is left sideways is drag, and blades flap with it."""
-    x, swing = m.inputs, cross(turning, vehicle.imu_position)
-    x[LIFT] -= swing.z / m.channels[UNIT, LIFT]
-    x[SIDEWAYS] -= swing.x
-    x[SIDEWAYS + 1] -= swing.y
-    if vehicle.rotor_drag > 0.0:
-        rotors = 0.0
-        for rotor in range(4):
-            rotors += m.rotors[LATEST, rotor] * m.rotors[SPEED, rotor]
-        drag = rotors * vehicle.rotor_drag + vehicle.translational_drag
-        drag += _AIRSPEED * vehicle.body_drag.x
-        flap = vehicle.mass * rotors * vehicle.rotor_flapping / (drag + 1e-9)
-        x[OTHER] += flap * x[SIDEWAYS + 1] / (vehicle.inertia.x * m.channels[UNIT, 1])
-        x[OTHER + 1] -= flap * x[SIDEWAYS] / (vehicle.inertia.y * m.channels[UNIT, 2])
 
 
 @kernel
@@ -131,7 +72,7 @@ def expected(m: Memory, tap: int, channel: int) -> float:
 @big_kernel
 def low_pass(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
     """Takes one step's readings into the taps."""
-    _read(m, vehicle, imu, dt)
+    read_inputs(m, vehicle, imu, dt)
     x, taps, unit = m.inputs, m.taps, m.channels[UNIT]
     if m.scalars[RUNNING_FOR] == 0.0:
         if m.scalars[UNKNOWN] and m.scalars[LEARNT_FOR] == 0.0:
@@ -150,8 +91,6 @@ def low_pass(m: Memory, vehicle: Vehicle, imu: Imu, dt: float) -> None:
         roll = (x[RATES] - taps[tap, RATES]) / (pole + dt)
         pitch = (x[RATES + 1] - taps[tap, RATES + 1]) / (pole + dt)
         yaw = (x[RATES + 2] - taps[tap, RATES + 2]) / (pole + dt)
-        if tap == 0:
-            _to_centre(m, vehicle, Vec3(roll, pitch, yaw))
         for column in range(COLUMNS):
             taps[tap, column] += (share if column < SQUARES else prompt) * (
                 x[column] - taps[tap, column]
@@ -178,10 +117,16 @@ def _drift_variance(m: Memory, channel: int) -> float:
     if channel != LIFT:
         variance += (_OTHER_ERROR * base[OTHER + channel - 1]) ** 2
     if m.scalars[UNKNOWN]:
-        variance += _UNKNOWN_DRIFT[channel] ** 2 * (1.0 + 16.0 * drag)
+        variance += _UNKNOWN_DRIFT[channel] ** 2 * (1.0 + 8.0 * drag)
     if channel == YAW:  # the drag of a spin is little known
         variance += ((0.5 if m.scalars[UNKNOWN] else 0.03) * m.taps[BASE - 1, RATES + 2]) ** 2
     return float(variance)
+
+
+@kernel
+def has_settled(m: Memory, tap: int) -> bool:
+    """Whether the first reading after a gap, with its vibration, has left the tap."""
+    return bool(m.scalars[RUNNING_FOR] > 2.0 * DELAYS[min(tap, BASE - 1)])
 
 
 @kernel
@@ -230,5 +175,5 @@ def learn_noise(m: Memory, dt: float, trusting: bool) -> None:
             if not trusting:
                 least = _LEAST_DRIFT[channel] if tap == BASE else _LEAST_JUMP[channel]
                 square = min(square, _OUTLIER * (usual_variance(m, tap, channel) + least * least))
-            if variance < BLIND:
+            if variance < BLIND and has_settled(m, tap):
                 m.noise[tap, channel] += share * (square - m.noise[tap, channel])
