@@ -131,3 +131,20 @@ def test_without_numba_it_warns_that_it_is_slow_and_flies_the_same():
     assert plain.stderr.count("slower than real time") == 1
     here = flown("hover", **keys)
     assert timeless(json.loads(plain.stdout)).items() >= timeless(here.summary.to_dict()).items()
+
+
+@numba
+@pytest.mark.parametrize("rotors", [[1], [3, 4]], ids=str)
+@pytest.mark.parametrize("vehicle", ["dragonfly", "bebop2", "eth_hummingbird", "beihang250"])
+def test_it_finds_and_flies_a_loss_in_the_field(vehicle, rotors):
+    keys = {"faults": fault(rotors, 3.0), "trajectory": {"lap_time": 8, "start_time": 1}}
+    flight = flown(vehicle, "field", **keys, sim={"duration": 8})
+    assert flight.summary.outcome == "completed"
+    assert flight.summary.believed_effectiveness == list(flight.log.effectiveness[-1])
+    assert abs(flight.log.error[-500:]).max() < 0.15
+
+
+@numba
+def test_it_lands_outdoors_after_a_loss_at_ten_metres():
+    keys = {"trajectory": {"center": [0, 0, 10]}, "controller": {"on_fault": "land"}}
+    assert flown("hover", "outdoor", faults=fault([2], 3.0), **keys).summary.outcome == "landed"

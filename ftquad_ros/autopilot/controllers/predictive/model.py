@@ -123,6 +123,20 @@ def slope(model: Model, body: Body, drive: Drive, push: Vec3) -> Body:
 
 
 @kernel
+def resonance(model: Model, speeds: Four, spin: float) -> float:
+    """From 0 to 1: how near the spin is to where a wobble grows by itself.
+
+    The rotors' momentum works against the body's, so on its way up the spin passes rates at which
+    z acts as the intermediate axis. That needs unequal moments of inertia in roll and pitch.
+    """
+    j, momentum = model.inertia, _sum(model.momentum, speeds)
+    mean = 0.5 * (j.x + j.y)
+    nutation, at_rest = (momentum + (j.z - mean) * spin) / mean, abs(momentum) / mean
+    unequal = min(10.0 * abs(j.x - j.y) / mean, 1.0)
+    return unequal * max(1.0 - (nutation / (0.6 * at_rest)) ** 2, 0.0) if at_rest > 1.0 else 0.0
+
+
+@kernel
 def remainder(vehicle: Vehicle, span: float) -> float:
     """What is left of a motor's distance from its command after half of `span`."""
     lag = vehicle.motor_time_constant

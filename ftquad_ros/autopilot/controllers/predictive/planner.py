@@ -24,6 +24,7 @@ from ftquad_ros.autopilot.controllers.predictive.model import (
     in_units,
     model_of,
     remainder,
+    resonance,
 )
 from ftquad_ros.autopilot.controllers.predictive.observer import (
     BREEZE,
@@ -72,6 +73,7 @@ _NEWS = 0.15  # a change of belief beyond this makes the old plan a poor start
 _TORQUE_FADES = 0.1  # s; a tilting moment is seldom there for long
 _FORCED_SINK_RATE = 0.5  # m/s, asked for where no hover exists
 _OUTDOORS = 0.3  # of the weights on place and speed, or it would chase a satellite fix's noise
+_IN_RESONANCE = 1.5  # times that weight, added where a wobble would grow by itself
 _FRESH_STARTS = 5
 _WOBBLE = 0.15  # of the weight on roll and pitch rate
 
@@ -108,7 +110,7 @@ def predicted_positions(planner: Planner) -> list[Vec3]:
 
 
 @kernel
-def _weights(w: Weights, vehicle: Vehicle, eta: Four, haste: float) -> Weights:
+def _weights(w: Weights, vehicle: Vehicle, eta: Four, haste: float, resonant: float) -> Weights:
     """The weights, less what the remaining rotors cannot deliver."""
     if not can_hover(vehicle, eta):
         sinking = Vec3(0.1 * w.velocity.x, 0.1 * w.velocity.y, w.velocity.z)
@@ -119,6 +121,7 @@ def _weights(w: Weights, vehicle: Vehicle, eta: Four, haste: float) -> Weights:
     # With a whole pair gone, a wobble is how the vehicle steers, so it has to be cheap.
     a, b, c, d = by_pairs(vehicle, eta)
     damping = clip(3.0 * min(max(a, b), max(c, d)), _WOBBLE, 1.0)
+    damping += _IN_RESONANCE * resonant
     rate = Vec3(damping * w.rate.x, damping * w.rate.y, spare * w.rate.z)
     return Weights(
         scale(haste, w.position),
@@ -273,8 +276,9 @@ def predictive_command(
             body, speeds = advanced(model, body, speeds, sent, torque, delay, left)
         start = time + delay
         tick = float(math.floor(start / settings.stage_time + 0.2))  # no sliver of a first stage
+        resonant = resonance(model, speeds, body.rate_body.z)
         problem = Problem(
-            model, _weights(settings.weights, vehicle, believed, haste), planner.targets
+            model, _weights(settings.weights, vehicle, believed, haste, resonant), planner.targets
         )
         hovers, place = can_hover(vehicle, believed), body.position
         _set_targets(
