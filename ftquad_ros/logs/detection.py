@@ -197,8 +197,8 @@ def detect(
     unasked = whole & np.isnan(given).all(axis=1)
     stopped = run.stopped | _wound_down(times, _held(times, speeds, 0.03), unasked)
     # The detector takes a cut for a command like any other, and so is unready for the spin.
-    blind = cut.any(axis=1) & (vehicle is None)
-    believed = np.where(cut | stopped, 0.0, np.where(blind[:, None], 1.0, run.believed))
+    blind = cut.any(axis=1, keepdims=True) & (vehicle is None)
+    believed = np.where(cut | stopped, 0.0, np.where(blind, 1.0, run.believed))
     # A typical vehicle says little of a spin, so one that no fault explains is not called healthy.
     adrift = (np.abs(rates[:, 2]) > _SPINNING) & (believed == 1.0).all(axis=1) & (vehicle is None)
     events = _events(times, believed, stopped, cut)
