@@ -21,7 +21,8 @@ from ftquad_ros.jit import can_compile
 from ftquad_ros.pipeline.board import LANES
 from ftquad_ros.pipeline.pipelines import pipeline_of
 from ftquad_ros.pipeline.stage import Stage
-from ftquad_ros.scenario.scenario import MAX_STEPS, Scenario
+from ftquad_ros.scenario.conflicts import MAX_STEPS
+from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.world.noise import MOST_STEPS
 
 _LONG = 100_000  # steps

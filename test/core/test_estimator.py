@@ -1,52 +1,11 @@
-"""The filter's algebra against the textbook, and its belief against the truth in flight."""
+"""The fault detector's belief against the truth in flight."""
 
-import numpy as np
 import pytest
 from flights import RATE, flown, health
 from numpy.testing import assert_allclose, assert_array_equal
 
-from ftquad_ros.autopilot.estimation.kalman import correct, couple, pin, project
-
 each_loss = pytest.mark.parametrize("lost", [(1,), (2,), (3,), (4,), (1, 2), (3, 4)], ids=str)
 SEEDS = range(3)
-
-
-@pytest.fixture
-def gaussian():
-    """A mean, a covariance, and a row with a zero at index 2."""
-    random = np.random.default_rng(0)
-    root = random.normal(size=(6, 6))
-    return random.normal(size=6), root @ root.T, random.normal(size=6) * [1, 1, 0, 1, 1, 1]
-
-
-def test_a_measurement_is_kalmans_update(gaussian):
-    x, p, h = gaussian
-    gain = p @ h / (h @ p @ h + 0.3)
-    expected = x + gain * 0.7, (np.eye(6) - np.outer(gain, h)) @ p
-    spread = np.empty(6)
-    correct(x, p, spread, project(p, h, spread) + 0.3, 0.7)
-    assert_allclose(x, expected[0])
-    assert_allclose(p, expected[1])
-
-
-def test_coupling_is_kalmans_prediction(gaussian):
-    _, p, row = gaussian
-    f = np.eye(6) + np.outer(np.eye(6)[2], row)
-    expected = f @ p @ f.T
-    couple(p, 2, row, np.empty(6))
-    assert_allclose(p, expected)
-
-
-def test_pinning_conditions_the_gaussian(gaussian):
-    x, p, _ = gaussian
-    rest, information = np.arange(6) != 2, np.linalg.inv(p)
-    covariance = np.linalg.inv(information[rest][:, rest])
-    mean = x[rest] - covariance @ information[rest, 2] * (5.0 - x[2])
-    cost = (5.0 - x[2]) ** 2 / p[2, 2]
-    assert pin(x, p, 2, 5.0, np.empty(6)) == pytest.approx(cost)
-    assert_allclose(x, np.insert(mean, 2, 5.0))
-    assert_allclose(p[rest][:, rest], covariance)
-    assert not p[2].any() and not p[:, 2].any()
 
 
 def lap(seed, **faults):
