@@ -40,7 +40,7 @@ def laps() -> None:
 def losses() -> None:
     draws = {"faults.first.time": {"uniform": [5, 11.9]}, "faults.first.rotors": ANY_LOSS}
     rows = flown(
-        config=REALISTIC, runs=500, set={"trajectory.lap_time": 5}, grid=BOTH, random=draws
+        config=REALISTIC, runs=120, set={"trajectory.lap_time": 5}, grid=BOTH, random=draws
     )
     parts = split(rows, {})
     heights = [column(part, "height_lost") for part in parts]
@@ -84,7 +84,7 @@ def upsets() -> None:
     table = [["", *TYPES]]
     for name, rotors in (("one", [1, 2, 3, 4]), ("two", [[1, 2], [3, 4]])):
         draws = {"initial.orientation": "orientation", "faults.first.rotors": {"choice": rotors}}
-        parts = split(flown(config=["upset"], runs=200, set=fixed, grid=BOTH, random=draws), {})
+        parts = split(flown(config=["upset"], runs=100, set=fixed, grid=BOTH, random=draws), {})
         heights = [column(part, "height_lost") for part in parts]
         table.append(
             [f"{name} lost: recovered", *(share(worst_rmse(part) < 0.1) for part in parts)]

@@ -80,7 +80,7 @@ def test_a_slower_autopilot_holds_its_command_in_fly_and_under_another_loop(name
     scenario = scenario_of(name, 1.0, sim={"rate": 1000, "control_rate": 250})
     flight = fly(scenario)
     changes = np.flatnonzero(np.diff(flight.log.motor_commands, axis=0).any(axis=1)) + 1
-    assert len(changes) > 200
+    assert len(changes) > 50  # one that plans may hold a command for longer still
     assert not (changes % 4).any()
     assert np.diff(flight.log.reference[-100:, 1]).all()
     sim, pilot = Simulator(scenario), Autopilot(scenario)

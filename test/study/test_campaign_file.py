@@ -80,7 +80,7 @@ def square(side):
         pytest.param(square(101), ":1: grid: expected at most 10,000 grid points", id="points"),
         (square(2) + "runs: 25000001", "100,000,000 flights"),
         ("runs: 100000001", ":1: runs: expected"),
-        pytest.param("#" * 300_000, "larger than the limit", id="bytes"),
+        pytest.param("#" * 1_400_000, "larger than the limit", id="bytes"),
         ("", "expected one document"),
         ("runs: 1\n---\nruns: 2", "expected one document"),
         ("grid: [1]", "expected scenario keys under it"),

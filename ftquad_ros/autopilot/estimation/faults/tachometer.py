@@ -84,7 +84,7 @@ def read_speeds(m: Memory, vehicle: Vehicle, measured: Four, command: Four, dt: 
     for rotor in range(4):
         r, reading, wanted = m.rotors[:, rotor], measured[rotor], command[rotor]
         hover = m.scalars[HOVER] / math.sqrt(r[TRIM])
-        if wanted >= 0.0 and command != STOPPED:
+        if not math.isnan(wanted) and command != STOPPED:  # a controller may ask for below 0
             wanted = clip(wanted, vehicle.rotor_speed_min, vehicle.rotor_speed_max)
         if m.scalars[RUNNING_FOR] == 0.0:
             first = reading if reading >= 0.0 else wanted
