@@ -10,10 +10,13 @@ import numpy as np
 from monte_carlo import ANY_LOSS, Row, column, ended, flown, share, show, worst_rmse
 
 RUNS = 125  # for each vehicle
-# The other three carry the geometric gains that `ftquad tune` found for them under `field`.
+# Each has the geometric gains that `ftquad tune` found under `field`: two in their own layers.
+HERE = Path(__file__).absolute().parent
 VEHICLES = {
-    "dragonfly": str(Path(__file__).with_name("dragonfly_field.yaml").absolute()),
-    **{name: name for name in ("bebop2", "eth_hummingbird", "beihang250")},
+    "dragonfly": [str(HERE / "dragonfly_field.yaml")],
+    "bebop2": ["bebop2", str(HERE / "bebop2_field.yaml")],
+    "eth_hummingbird": ["eth_hummingbird"],
+    "beihang250": ["beihang250"],
 }
 LAP = {"trajectory.lap_time": 8}
 IN_THE_LAP = {"faults.first.time": {"uniform": [5, 14.9]}, "faults.first.rotors": ANY_LOSS}
@@ -37,7 +40,7 @@ EFFECTS = {
 
 
 def each_vehicle(*layers: str, **campaign: object) -> dict[str, list[Row]]:
-    rows = {name: flown(config=[file, *layers], **campaign) for name, file in VEHICLES.items()}
+    rows = {name: flown(config=[*own, *layers], **campaign) for name, own in VEHICLES.items()}
     return rows | {"all": [row for part in rows.values() for row in part]}
 
 

@@ -27,10 +27,11 @@
       axis_drag: [0.0, 0.0, 0.0]
       motor_time_constant_down: 0.0
     controller:
-      # From `ftquad tune bebop2 field`, which finds none that fly it with a rotor lost.
-      motor_lead: 8.25
+      # The Dragonfly's, which fly it on two rotors. `ftquad tune` finds none that do on three, and
+      # its stiffer gains shake the motors or lose a fast lap under `field`.
+      motor_lead: 1.0
       gains:
-        position: [14.7, 14.7, 40.0]
-        velocity: [5.3, 5.3, 15.0]
-        attitude: [5.79, 5.02, 0.0469]
-        rate: [0.434, 0.377, 0.0117]
+        position: [7.1, 7.1, 11.9]
+        velocity: [2.4, 2.4, 6.7]
+        attitude: [1.5, 1.5, 0.02]
+        rate: [0.13, 0.13, 0.005]
