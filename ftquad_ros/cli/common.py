@@ -59,3 +59,13 @@ def show(summary: Summary, as_json: bool) -> Status:
     if as_json and summary.reason:
         logging.getLogger(__name__).info("%s: %s", summary.outcome, summary.reason)
     return Status.FLIGHT_LOST if summary.outcome.lost else Status.OK
+
+
+def add_log_topics(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--topic",
+        action="append",
+        default=[],
+        metavar="OURS:=NAME",
+        help="which topic of a bag is imu/data, motor_speeds or motor_commands",
+    )

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ftquad_ros.cli import interrupts
-from ftquad_ros.cli.common import add_scenario
+from ftquad_ros.cli.common import add_log_topics, add_scenario
 from ftquad_ros.errors import InputError, MachineryError, Status, printable
 from ftquad_ros.flight.folders import write_whole
 from ftquad_ros.logs.diagnosis.premises import UNSAID_LAYOUT, layers_of, premises_of
@@ -32,13 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="PAGE", help=f"the page (default: {_PAGE}, or none with --json)"
     )
-    parser.add_argument(
-        "--topic",
-        action="append",
-        default=[],
-        metavar="OURS:=NAME",
-        help="which topic of a bag is imu/data, motor_speeds or motor_commands",
-    )
+    add_log_topics(parser)
 
 
 def main(args: Namespace) -> Status:

@@ -6,6 +6,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ftquad_ros.cli.common import add_log_topics
 from ftquad_ros.errors import InputError, Status, printable
 from ftquad_ros.flight.folders import check_writable, write_whole
 from ftquad_ros.logs.identification import Finding, full_speed_of, identify, layer, read_given
@@ -25,13 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="FILE", help="the layer; default: standard output")
     parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
-    parser.add_argument(
-        "--topic",
-        action="append",
-        default=[],
-        metavar="OURS:=NAME",
-        help="which topic of a bag is imu/data, motor_speeds or motor_commands",
-    )
+    add_log_topics(parser)
 
 
 def main(args: Namespace) -> Status:
