@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import Any, cast
 
 from ftquad_ros.jit.fingerprint import fingerprint
-from ftquad_ros.jit.kernels import KERNELS, F, big_kernel
+from ftquad_ros.jit.kernels import KERNELS, F
 from ftquad_ros.jit.store import alone_in, folder_for, kept, prune
 
 OLDEST_NUMBA = (0, 60)
@@ -64,7 +64,7 @@ class Unit:
 def compiled(function: F) -> F:
     """`function` as machine code, built or loaded at its first call; itself without numba."""
     entries: dict[tuple[Any, ...], Callable[..., Any]] = {}
-    big_kernel(function)
+    KERNELS.setdefault(function, False)  # a new mark would make its callers other code
 
     def call(*args: Any) -> Any:
         if not can_compile():
