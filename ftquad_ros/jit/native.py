@@ -48,17 +48,17 @@ def _engine() -> Any:
 
 
 def address_of(
-    identity: Any, modules: Callable[[], Iterable[str]], width: int = 1, paired: bool = False
+    identity: Any, modules: Callable[[], Iterable[str]], width: int = 1, thorough: bool = False
 ) -> int:
     """Of the function `main` in these modules. They are asked for only if nothing is stored.
 
-    With a `width`, it is a stage's, and is made for so many lanes at once. With `paired`, like
-    operations share a vector, which pays on arrays but lengthens a chain of single numbers.
+    With a `width`, it is a stage's, and is made for so many lanes at once. `thorough` takes longer:
+    like operations then share a vector, and a stage has a second form for when all lanes are on.
     """
-    key = fingerprint(identity, width, paired, _recipe(width > 1))
+    key = fingerprint(identity, width, thorough, _recipe(width > 1))
     with _loading:
         if key not in _addresses:
-            stored = kept(key, lambda: _object_code(modules(), f"ftquad_{key}", width, paired))
+            stored = kept(key, lambda: _object_code(modules(), f"ftquad_{key}", width, thorough))
             needed, _, code = stored.partition(b"\n")
             _provide(needed.replace(UNREPEATABLE, b"").decode().split())
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
@@ -74,7 +74,7 @@ def _recipe(wide: bool) -> str:
     return fingerprint(_processor(), llvm.llvm_version_info, steps, *map(Path.read_text, files))
 
 
-def _object_code(texts: Iterable[str], name: str, width: int, paired: bool) -> bytes:
+def _object_code(texts: Iterable[str], name: str, width: int, thorough: bool) -> bytes:
     """A line with the functions that it needs from outside, and then the object file."""
     machine, module, flags = _machine(), llvm.parse_assembly(""), set()
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -85,17 +85,17 @@ def _object_code(texts: Iterable[str], name: str, width: int, paired: bool) -> b
         if value.name != "main" and not value.is_declaration:
             value.linkage = "internal"
     if width > 1:
-        module = _in_vectors(module, machine, width)
+        module = _in_vectors(module, machine, width, thorough)
     module.get_function("main").name = name
     # The memory manager forgets the table of outside functions, unless there is data to round up.
     module.link_in(llvm.parse_assembly(f"@{name}_room = global [2048 x i8] zeroinitializer"))
-    _optimize(module, machine, paired)
+    _optimize(module, machine, thorough)
     outside = [each.name for each in module.functions if each.is_declaration]
     needed = [each.encode() for each in outside if not each.startswith("llvm.")]
     return b" ".join([*needed, *flags]) + b"\n" + bytes(machine.emit_object(module))
 
 
-def _in_vectors(module: Any, machine: Any, width: int) -> Any:
+def _in_vectors(module: Any, machine: Any, width: int, thorough: bool) -> Any:
     if llvm.llvm_version_info < _OLDEST_FOR_VECTORS:
         raise Unsupported("an older LLVM, which writes its code another way")
     for function in module.functions:
@@ -109,7 +109,7 @@ def _in_vectors(module: Any, machine: Any, width: int) -> Any:
     passes.add_lcssa_pass()
     passes.run(module, builder)
     try:
-        module = llvm.parse_assembly(widened(str(module), width))
+        module = llvm.parse_assembly(widened(str(module), width, thorough))
         module.verify()
     except RuntimeError as error:
         raise Unsupported(str(error)) from None
@@ -122,7 +122,7 @@ def _with_bare_roots(text: str) -> str:
     return rest.replace("@sqrt(", "@llvm.sqrt.f64(") + "\ndeclare double @llvm.sqrt.f64(double)"
 
 
-def _optimize(module: Any, machine: Any, paired: bool) -> None:
+def _optimize(module: Any, machine: Any, thorough: bool) -> None:
     if hasattr(llvm, "PassManagerBuilder"):  # up to numba 0.61
         builder, passes = llvm.PassManagerBuilder(), llvm.ModulePassManager()
         builder.opt_level, builder.inlining_threshold, builder.loop_vectorize = 3, 250, True
@@ -131,7 +131,7 @@ def _optimize(module: Any, machine: Any, paired: bool) -> None:
         passes.run(module)
     else:
         options = llvm.create_pipeline_tuning_options(speed_level=3)
-        options.slp_vectorization = paired
+        options.slp_vectorization = thorough
         builder = llvm.create_pass_builder(machine, options)
         passes = builder.getModulePassManager()
         passes.add_sinking_pass()

@@ -31,7 +31,7 @@ Piece = tuple[Stage, tuple[Layout, ...]]
 
 
 def machine_code(
-    pieces: Sequence[Piece], width: int, rows: int, known: Sequence[Known]
+    pieces: Sequence[Piece], width: int, rows: int, known: Sequence[Known], thorough: bool
 ) -> tuple[Any, list[int]]:
     """The loop as a ctypes function, and the address of each stage that it does not hold."""
     from ftquad_ros.jit.native import address_of
@@ -42,23 +42,28 @@ def machine_code(
     for index, ((stage, _), unit) in enumerate(zip(pieces, units, strict=True)):
         names.append(None if stage.heavy or width > 1 else f"stage_{index}")
         over = partial(over_lanes, names[-1] or "main", f"entry_{unit.key}", width, known[index])
-        addresses.append(0 if names[-1] else _linked_alone(stage, unit, width, over))
+        addresses.append(0 if names[-1] else _linked_alone(stage, unit, width, over, thorough))
         held += [(over(True), unit)] if names[-1] else []
     loops = (over_steps(names, width, rows), *(loop for loop, _ in held))
-    return _LOOP(address_of(loops, partial(_modules, loops, [unit for _, unit in held]))), addresses
+    modules = partial(_modules, loops, [unit for _, unit in held])
+    return _LOOP(address_of(loops, modules, thorough=thorough)), addresses
 
 
-def _linked_alone(stage: Stage, unit: Unit, width: int, over: Callable[[bool], str]) -> int:
+def _linked_alone(
+    stage: Stage, unit: Unit, width: int, over: Callable[[bool], str], thorough: bool
+) -> int:
     """A heavy stage lives in its arrays, which vectors would have to gather, so it goes by lane."""
     from ftquad_ros.jit.native import address_of
     from ftquad_ros.jit.vectors.reading import Unsupported
 
     if width > 1 and not stage.heavy:
         try:
-            return address_of(over(True), partial(_modules, [over(True)], [unit]), width)
+            return address_of(over(True), partial(_modules, [over(True)], [unit]), width, thorough)
         except Unsupported as what:
             logging.getLogger(__name__).debug("%s goes a lane at a time: %s", stage.name, what)
-    return address_of(over(width == 1), partial(_modules, [over(width == 1)], [unit]), paired=True)
+    return address_of(
+        over(width == 1), partial(_modules, [over(width == 1)], [unit]), thorough=True
+    )
 
 
 def _modules(loops: Sequence[str], units: Sequence[Unit]) -> Iterator[str]:

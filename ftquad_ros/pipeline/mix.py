@@ -1,11 +1,10 @@
 """A mix of stages as machine code: for any flight, and then tailored to those that it flies most.
 
 Most settings switch something off by being 0. Code that knows which are, and knows the choices and
-the sizes of small arrays, leaves out those branches. Linking it takes about half a second, so that
-is done only once flights of its kind have taken a good part of that time. The bits are the same.
+the sizes of small arrays, leaves out those branches. Linking it takes seconds, so that is done only
+once flights of its kind have taken a good part of that time. The bits are the same.
 """
 
-from collections import defaultdict
 from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -13,12 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ftquad_ros.jit.fingerprint import fingerprint
+from ftquad_ros.jit.store import is_kept, kept
 from ftquad_ros.pipeline.board import Layout
 from ftquad_ros.pipeline.machine_code import machine_code
 from ftquad_ros.pipeline.packing import kinds_of
 from ftquad_ros.pipeline.stage import Stage
 
-WORTH_TAILORING = 0.25  # s of flying
+WORTH_TAILORING = 1.0  # s of flying
+_LONG = 1e6  # s
 _SMALL = 64  # a greater whole number, such as the length of a log, is no kind of flight
 
 
@@ -46,29 +48,43 @@ class Mix:
         self._steady = np.array([n not in changing[s] and kind is not None for s, n, kind in rows])
         self._most = np.array([_SMALL * (kind is int) for _, _, kind in rows])
         # How much longer it takes to link, roughly, than the light stages for one lane.
-        self._slowness = (4 if width > 1 else 1) * (8 if any(s.heavy for s in stages) else 1)
+        self._slowness = (2 if width > 1 else 1) * (4 if any(s.heavy for s in stages) else 1)
         self._general = np.full(len(rows), np.nan).tobytes()
-        self._shared: NDArray[np.float64] | None = None
+        self._shared: dict[bytes, NDArray[np.float64]] = {}
         self._codes: dict[bytes, Code] = {}
-        self.flown: dict[bytes, float] = defaultdict(float)  # s, by kind of flight
+        self.flown: dict[bytes, float] = {}  # s, by kind of flight
 
     def kind_of(self, numbers: NDArray[np.float64]) -> bytes:
         """Of the flight that has these: each row's number if it is known, and else NaN.
 
         A block's lanes are forever given other flights, so its kind is what all so far have shared.
+        Light stages for one lane also gain from each value that such flights have shared.
         """
-        known = np.where(self._steady & (np.abs(numbers) <= self._most), numbers, np.nan)
-        if self.width > 1:
-            first = known if self._shared is None else self._shared
-            known = self._shared = np.where(first.view(int) == known.view(int), known, np.nan)
-        return known.tobytes()
+        steady = np.where(self._steady, numbers, np.nan)
+        switches = np.where(np.abs(steady) <= self._most, steady, np.nan)
+        family = switches.tobytes() if self.width == 1 else b""
+        known = steady if self._slowness == 1 else switches
+        before = self._shared.get(family, known)
+        self._shared[family] = np.where(before.view(int) == known.view(int), known, np.nan)
+        return self._shared[family].tobytes()
 
     def code(self, kind: bytes | None = None) -> Code:
-        if kind is None or self.flown[kind] < WORTH_TAILORING * self._slowness:
+        if kind is None or not self._is_worth_tailoring(kind):
             kind = self._general
         if kind not in self._codes:
             self._codes[kind] = self._linked(np.frombuffer(kind))
+            if kind != self._general:
+                kept(self._mark(kind), bytes)
         return self._codes[kind]
+
+    def _is_worth_tailoring(self, kind: bytes) -> bool:
+        if kind not in self.flown:
+            self.flown[kind] = _LONG if is_kept(self._mark(kind)) else 0.0
+        return self.flown[kind] >= WORTH_TAILORING * self._slowness
+
+    def _mark(self, kind: bytes) -> str:
+        """What tells later processes that the store has this code."""
+        return fingerprint(*(stage.name for stage in self.stages), self.width, kind)
 
     def _linked(self, known: NDArray[np.float64]) -> Code:
         sizes = (sum(shape.size for _, shape in layout) for layout in self.layouts)
@@ -81,7 +97,8 @@ class Mix:
             # What it does not read must not make it another piece of code.
             parts = np.split(np.where(np.isin(self._names, stage.reads), known, np.nan), edges)
             told.append([parts[index], parts[-3], parts[-2][: None if stage.sees_truth else 0]])
-        return Code(*machine_code(pieces, self.width, len(known), told))
+        tailored = not np.isnan(known).all()
+        return Code(*machine_code(pieces, self.width, len(known), told, tailored))
 
 
 mix_of = cache(Mix)

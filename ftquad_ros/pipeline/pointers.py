@@ -19,6 +19,8 @@ BOARD = types.CPointer(types.float64)
 _NUMBERS: dict[type, Any] = {float: types.float64, bool: types.boolean}
 _TUPLE: Any = types.BaseTuple
 _WHOLE = ir.IntType(64)
+# With this added, a whole number under 2⁵¹ stands in the low bits. AVX2 has no such conversion.
+_SHIFT = ir.DoubleType()(1.5 * 2**52)
 
 
 def reader(shape: Shape, first_row: int, constant: bool) -> Any:
@@ -91,8 +93,10 @@ def _loaded(context: Any, builder: Any, kind: Any, cells: Iterator[Any]) -> Any:
         parts = [_loaded(context, builder, part, cells) for part in kind.types]
         return context.make_tuple(builder, kind, parts)
     if not isinstance(kind, types.Array):
+        if kind == types.int64:
+            return _as_whole(builder, next(cells))
         return context.cast(builder, next(cells), types.float64, kind)
-    address, *lengths = (builder.fptosi(next(cells), _WHOLE) for _ in range(1 + kind.ndim))
+    address, *lengths = (_as_whole(builder, next(cells)) for _ in range(1 + kind.ndim))
     strides = [size := _WHOLE(8)]
     for length in lengths[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
@@ -113,4 +117,18 @@ def _store(context: Any, builder: Any, kind: Any, value: Any, cells: Iterator[An
             next(cells)
     else:
         kind = kind.dtype if isinstance(kind, types.IntEnumMember) else kind
-        builder.store(context.cast(builder, value, kind, types.float64), next(cells))
+        if isinstance(kind, types.Integer):
+            value = _as_float(builder, context.cast(builder, value, kind, types.int64))
+        else:
+            value = context.cast(builder, value, kind, types.float64)
+        builder.store(value, next(cells))
+
+
+def _as_whole(builder: Any, number: Any) -> Any:
+    shifted = builder.bitcast(builder.fadd(number, _SHIFT), _WHOLE)
+    return builder.sub(shifted, builder.bitcast(_SHIFT, _WHOLE))
+
+
+def _as_float(builder: Any, whole: Any) -> Any:
+    shifted = builder.add(whole, builder.bitcast(_SHIFT, _WHOLE))
+    return builder.fsub(builder.bitcast(shifted, _SHIFT.type), _SHIFT)

@@ -98,9 +98,10 @@ def test_a_kernel_may_print_and_an_exception_in_one_is_not_swallowed(tmp_path):
 @pytest.mark.numba
 def test_code_that_is_tailored_to_a_kind_of_flight_gives_the_same_bits(monkeypatch):
     kinds = [{}, {"controller.metric": "full", "world.turbulence": 1.0}]
+    kinds += [{"vehicle.motor_time_constant": lag} for lag in (0.005, 0.007)]
     scenarios = [load_scenario("one_rotor", overrides=keys) for keys in kinds]
     flights = []
     for worth in (float("inf"), 0.0):
         monkeypatch.setattr(mix, "WORTH_TAILORING", worth)
         flights.append([fly(each).log.table().tobytes() for each in scenarios])
-    assert flights[0] == flights[1] and flights[0][0] != flights[0][1]
+    assert flights[0] == flights[1] and len(set(flights[0])) == len(kinds)

@@ -13,6 +13,7 @@ from ftquad_ros.flight.blocks import suits_a_block, summaries
 from ftquad_ros.flight.loop import summary_only
 from ftquad_ros.geometry.arrays import Array
 from ftquad_ros.jit import big_kernel, kernel
+from ftquad_ros.pipeline import mix
 from ftquad_ros.pipeline.board import LANES
 from ftquad_ros.pipeline.pipelines import Signals, pipeline_of
 from ftquad_ros.pipeline.stage import Stage
@@ -63,17 +64,28 @@ def test_lanes_that_part_ways_each_do_what_plain_python_does():
         assert flights[lane].wires.table.tolist() == table.tolist()
 
 
-@pytest.mark.parametrize("name", [n for n in registry.BUILT_IN if not registry.find(n).stage.heavy])
-def test_a_controller_flies_in_a_block_as_alone_whenever_its_neighbours_end(name):
-    keys = {"trajectory.start_time": 0, "world.turbulence": 1, "controller.type": name}
-    base = load_scenario("one_rotor", "realistic", overrides=keys | {"faults.first.time": 0.2})
-    scenarios = [
+def of_many_lengths(*layers, controller="geometric"):
+    keys = {"trajectory.start_time": 0, "world.turbulence": 1, "controller.type": controller}
+    base = load_scenario("one_rotor", *layers, overrides=keys | {"faults.first.time": 0.2})
+    assert suits_a_block(base)
+    return [
         base.with_overrides(
             {"sim": {"duration": 3 - 0.1 * n, "seed": n}, "faults.first.rotors": lost}
         )
         for n, lost in enumerate([[1], [1, 3], [3, 4]] * 7)
     ]
-    assert suits_a_block(base)
+
+
+@pytest.mark.parametrize("name", [n for n in registry.BUILT_IN if not registry.find(n).stage.heavy])
+def test_a_controller_flies_in_a_block_as_alone_whenever_its_neighbours_end(name):
+    scenarios = of_many_lengths("realistic", controller=name)
     alone = [timeless(summary_only(scenario).to_dict()) for scenario in scenarios]
     assert [timeless(summary.to_dict()) for summary in summaries(scenarios)] == alone
     assert len({summary["steps"] for summary in alone}) > 10
+
+
+def test_so_it_does_in_tailored_code_whether_all_lanes_are_on_or_some(monkeypatch):
+    scenarios = of_many_lengths()
+    alone = [timeless(summary_only(scenario).to_dict()) for scenario in scenarios]
+    monkeypatch.setattr(mix, "WORTH_TAILORING", 0.0)
+    assert [timeless(summary.to_dict()) for summary in summaries(scenarios)] == alone

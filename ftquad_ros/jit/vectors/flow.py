@@ -41,6 +41,23 @@ def nested(graph: Graph) -> Nest:
     return nests[order[0]]
 
 
+def rejoins(graph: Graph, nest: Nest, index: int) -> bool:
+    """Whether every lane that enters `nest` comes to that one inside it, whichever way it takes."""
+    goal, before = nest.inside[index], {x for inner in nest.inside[:index] for x in _labels(inner)}
+    seen: set[str] = set()
+    fresh = set(graph[nest.label])
+    while fresh := fresh - seen - {goal.label}:
+        if not (fresh <= before and all(graph[label] for label in fresh)):
+            return False
+        seen |= fresh
+        fresh = {target for label in fresh for target in graph[label]}
+    return not goal.is_loop
+
+
+def _labels(nest: Nest) -> list[str]:
+    return [nest.label, *(label for inner in nest.inside for label in _labels(inner))]
+
+
 def _in_order(graph: Graph) -> list[str]:
     """Reverse postorder: only a loop's way back leads to an earlier block."""
     entry = next(iter(graph))

@@ -6,7 +6,7 @@ there are none. A loop goes round until its last lane has left.
 
 import re
 
-from ftquad_ros.jit.vectors.flow import Nest, nested
+from ftquad_ros.jit.vectors.flow import Nest, nested, rejoins
 from ftquad_ros.jit.vectors.operations import Operations
 from ftquad_ros.jit.vectors.reading import (
     Blocks,
@@ -19,23 +19,41 @@ from ftquad_ros.jit.vectors.reading import (
 )
 
 BOARDS = ("%own", "%wires", "%truth")
-_HEAD = "define i1 @main({}, i64 %lanes) noinline {{"
+_PARAMETERS = ", ".join([*(f"ptr noalias {name}.first" for name in BOARDS), "i64 %lanes"])
+_EITHER = """
+define i1 @main({0}) {{
+  %is_full = icmp eq i64 %lanes, {1}
+  br i1 %is_full, label %full, label %partly
+full:
+  %one = call i1 @all_lanes({0})
+  ret i1 %one
+partly:
+  %other = call i1 @some_lanes({0})
+  ret i1 %other
+}}"""
 
 
-def widened(module: str, width: int) -> str:
+def widened(module: str, width: int, twice: bool) -> str:
     """`module`, with a `main` for the lanes whose bits are set. It says whether any raised.
 
     In `main`, a value of a loop must be used outside it only by way of a phi (LCSSA).
+    With `twice` it has a form of its own for all lanes, where most masks fall away.
     """
     function = re.search(r"(?ms)^define [^\n]*@main\(.*?^}", module)
     if not function:
         raise Unsupported("no function main")
-    code = _Function(blocks_of(function[0]), width).code
-    head = _HEAD.format(", ".join(f"ptr noalias {name}.first" for name in BOARDS))
-    declared = [
+    code, full = _Function(blocks_of(function[0]), width).code, 2**width - 1
+    body = "\n".join([f"({_PARAMETERS}) noinline {{", *code.allocations, *code.lines, "}"])
+    lines = [f"define i1 @main{body}"]
+    if twice:
+        lines = [
+            _EITHER.format(_PARAMETERS, full),
+            f"define internal i1 @some_lanes{body}",
+            f"define internal i1 @all_lanes{body}".replace("trunc i64 %lanes", f"trunc i64 {full}"),
+        ]
+    lines += [
         line for line in code.declarations if line.partition("(")[0].split()[-1] + "(" not in module
     ]
-    lines = [head, *code.allocations, *code.lines, "}", *declared]
     return module.replace(function[0], "\n".join(lines))
 
 
@@ -56,9 +74,8 @@ class _Function:
             code.board(name, f"{name}.first")
         bits = code.add(f"trunc i64 %lanes to i{width}")
         used = code.add(f"bitcast i{width} {bits} to {code.mask_type}")
-        whole = nested({label: targets(block) for label, block in blocks.items()})
-        code.put(used, Operand("i1", "true"), self._arrived[whole.label])
-        self._nest(whole)
+        self._graph = {label: targets(block) for label, block in blocks.items()}
+        self._pass(nested(self._graph), used)
         _, none = code.if_any(code.held("i1", self._raised))
         code.lines += ["ret i1 true", f"{none[1:]}:", "ret i1 false"]
 
@@ -68,6 +85,11 @@ class _Function:
         mask = code.held("i1", arrived)
         code.lines.append(f"store {code.mask_type} zeroinitializer, ptr {arrived}")
         _, past = code.if_any(mask)
+        self._pass(nest, mask)
+        code.jump(top if nest.is_loop else past, past)
+
+    def _pass(self, nest: Nest, mask: str) -> None:
+        code = self.code
         *body, last = self._blocks[nest.label]
         for instruction in body:
             if instruction.opcode == "phi":
@@ -76,9 +98,11 @@ class _Function:
             else:
                 code.emit(instruction, mask)
         self._leave(nest.label, last.opcode, last.rest, mask)
-        for inner in nest.inside:
-            self._nest(inner)
-        code.jump(top if nest.is_loop else past, past)
+        for index, inner in enumerate(nest.inside):
+            if rejoins(self._graph, nest, index):
+                self._pass(inner, mask)
+            else:
+                self._nest(inner)
 
     def _leave(self, label: str, opcode: str, rest: str, mask: str) -> None:
         code, onward = self.code, targets(self._blocks[label])
