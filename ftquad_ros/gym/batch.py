@@ -13,13 +13,17 @@ from ftquad_ros.flight.setup import Setup, summary_in
 from ftquad_ros.flight.stages import around
 from ftquad_ros.flight.summary import Summary
 from ftquad_ros.geometry.arrays import Array
+from ftquad_ros.gym.task import features
 from ftquad_ros.pipeline.pipelines import Misfit, pipeline_of
+from ftquad_ros.pipeline.stage import Stage
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.study.campaign.campaign import Campaign
 from ftquad_ros.world.noise import MOST_STEPS, Stream
 
 _KEPT = 4096  # starts, each of which takes far longer to make than to copy
 _WAITING = -1  # a verdict, for a lane that sits out the others' first look
+_OBSERVER = Stage("the observation", features, ("seen",))
+_OBSERVED = _OBSERVER.reads[1:]
 
 
 class _Start(NamedTuple):
@@ -39,8 +43,9 @@ class Batch:
             raise InputError(f"expected sim.rate to be at most {MOST_STEPS} times sim.control_rate")
         self._model = setup = _setup(self.first)
         # A step begins with the command, so the two stages that follow a controller go first.
-        self.pipeline = pipeline_of(_turned(setup.stages), self._signals(setup), lanes)
-        slow = before_controller(self.first.briefing)
+        stages = [*_turned(setup.stages), _OBSERVER]
+        self.pipeline = pipeline_of(stages, self._signals(setup), lanes)
+        slow = [*before_controller(self.first.briefing), _OBSERVER]
         self._run = self.pipeline.runner("verdict", slow, self._every)
         self._look = self.pipeline.part(2, stop="verdict")
         self._starts: OrderedDict[int, _Start] = OrderedDict()
@@ -53,6 +58,10 @@ class Batch:
     @property
     def verdicts(self) -> Array:
         return self.pipeline.numbers("verdict")[:, 0]
+
+    @property
+    def default_observations(self) -> Array:
+        return self.pipeline.own_numbers(len(self.pipeline.stages) - 1, "seen")
 
     def start(self, lanes: NDArray[np.intp], episodes: list[int]) -> None:
         for lane, episode in zip(lanes.tolist(), episodes, strict=True):
@@ -108,9 +117,11 @@ class Batch:
     def _scenario(episodes: Campaign, number: int) -> Scenario:
         return episodes.base.with_overrides(episodes.overrides(number))
 
-    @staticmethod
-    def _signals(setup: Setup) -> Any:
-        return setup.signals._replace(own=_turned(setup.signals.own))
+    def _signals(self, setup: Setup) -> Any:
+        """Actions and observations are scaled by the first flight's vehicle, whichever flies."""
+        own: dict[str, Any] = {"top_speed": self.first.vehicle.rotor_speed_max}
+        own["seen"] = features(**own, **{n: getattr(setup.signals.wires, n) for n in _OBSERVED})
+        return setup.signals._replace(own=[*_turned(setup.signals.own), own])
 
 
 def _turned(items: Any) -> list[Any]:

@@ -95,6 +95,8 @@ class RotorLossVector(VectorEnv[Any, Any, Any]):
         self._batch.start(lanes, self._numbers[lanes].tolist())
 
     def _observation(self) -> Any:
+        if self._observe is task.observe:  # a stage has made it, while each flight was at hand
+            return self._batch.default_observations.astype(np.float32)
         seen = self._observe(Observations(self._batch.pipeline), self.vehicle)
         return self._rows("observe", seen, np.float32)
 

@@ -3,8 +3,7 @@
 Each is fetched when it is first asked for, so what an observation or a reward leaves out is free.
 """
 
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,13 +42,18 @@ class Observations:
     _columns = _MEASURED
 
     def __init__(self, pipeline: Pipeline) -> None:
-        self._numbers: Callable[[str], Array] = cache(pipeline.numbers)
+        self._pipeline = pipeline
 
     def __getattr__(self, name: str) -> Any:
         if name not in self._columns:
             raise AttributeError(f"no field {name}; expected any of {', '.join(self._columns)}")
         signal, columns = self._columns[name]
-        return self._numbers(signal)[:, columns]
+        if isinstance(columns, int):
+            value = self._pipeline.numbers(signal, slice(columns, columns + 1))[:, 0]
+        else:
+            value = self._pipeline.numbers(signal, columns)
+        setattr(self, name, value)
+        return value
 
     @cached_property
     def rotation(self) -> Array:

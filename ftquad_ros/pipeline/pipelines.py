@@ -18,6 +18,8 @@ from ftquad_ros.pipeline.mix import Code, mix_of
 from ftquad_ros.pipeline.packing import flat, shape_of, unpacker
 from ftquad_ros.pipeline.stage import Stage
 
+_ALL = slice(None)
+
 
 class Signals(NamedTuple):
     """What one flight starts with."""
@@ -66,10 +68,13 @@ class Pipeline:
     def set_own(self, stage: int, name: str, value: Any, lane: int = 0) -> None:
         self._own[lane][stage][name] = value
 
-    def numbers(self, name: str) -> Array:
+    def numbers(self, name: str, part: slice = _ALL) -> Array:
         """A signal of every flight, a row each."""
         values = [self.get(name, lane) for lane in self._own]
-        return np.array(list(map(flat, values)))
+        return np.array(list(map(flat, values)))[:, part]
+
+    def own_numbers(self, stage: int, name: str) -> Array:
+        return np.array([flat(self.get_own(stage, name, lane)) for lane in self._own])
 
     def set_numbers(self, name: str, rows: Array) -> None:
         unpack = unpacker(shape_of(self.get(name)))
@@ -172,9 +177,13 @@ class CompiledPipeline(Pipeline):
             self._board.set(stage, name, value, lane)
             self._settings_changed(lane)
 
-    def numbers(self, name: str) -> Array:
-        rows = np.array(self._rows(name))
-        return rows.reshape(-1, rows.shape[2])[: len(self._own)]
+    def numbers(self, name: str, part: slice = _ALL) -> Array:
+        return self._by_lane(self._rows(name)[..., part])
+
+    def own_numbers(self, stage: int, name: str) -> Array:
+        if self.stages[stage].is_kernel:
+            return self._by_lane(self._board.rows(stage, name))
+        return super().own_numbers(stage, name)
 
     def set_numbers(self, name: str, rows: Array) -> None:
         place = self._rows(name)
@@ -199,6 +208,9 @@ class CompiledPipeline(Pipeline):
 
     def _settings_changed(self, lane: int) -> None:
         self._kind = self._mix.kind_of(self._board.column(lane))
+
+    def _by_lane(self, rows: Any) -> Array:
+        return np.array(rows, order="C").reshape(-1, rows.shape[2])[: len(self._own)]
 
     def _rows(self, name: str) -> Any:
         return self._board.rows(self._mix.homes[name], name)
