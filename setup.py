@@ -44,7 +44,7 @@ setup(
         *(
             (f"share/{NAME}/{folder}", glob(f"{folder}/{pattern}"))
             for folder, pattern in [
-                ("config", "*.yaml"),
+                ("config", "*.*"),
                 ("config/campaigns", "*.yaml"),
                 ("config/compare", "*.yaml"),
                 ("launch", "*.launch.py"),

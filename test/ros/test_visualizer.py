@@ -3,6 +3,7 @@
 import copy
 import itertools
 import math
+import re
 import statistics
 import sys
 import time
@@ -162,6 +163,11 @@ def test_the_rviz_file_shows_the_predicted_path_in_a_namespace(start, probe):
     assert xyz(path.poses[-1].pose.position) == pytest.approx((0.0, 0.0, 2.5), abs=1e-3)
 
 
+def shared_ports(process):
+    """Fast DDS keeps a lock file open for each port of shared memory that it listens on."""
+    return [file.path for file in process.open_files() if re.search(r"_port\d+_[es]l$", file.path)]
+
+
 def test_viewers_that_hang_and_then_die_do_not_change_the_flight(start, probe):
     words = ("one_rotor", *SHORT, "sim.duration:=4")
     reader = start(sys.executable, "-c", READER).says("ready")
@@ -169,6 +175,9 @@ def test_viewers_that_hang_and_then_die_do_not_change_the_flight(start, probe):
     run = start(*FTQUAD, "run", *words, "--json").flying()
     reader.says("markers").says("odom")
     viewers = (psutil.Process(reader.process.pid), run.node("visualizer"))
+    # A listener that is stopped with its port's lock in hand would hold the simulator.
+    assert shared_ports(viewers[0])
+    assert not shared_ports(viewers[1])
     for viewer in viewers:
         viewer.suspend()
     probe.after(odom, 1.0)  # several times what the publishers' queues hold

@@ -92,7 +92,7 @@ def _passed_names(context: Any) -> list[str]:
 
 def _action(process: Process, namespace: str, on_exit: Any) -> Any:
     label = f"{namespace}/{process.name}".lstrip("/").replace("/", ".")
-    common = {"output": "screen", "on_exit": on_exit}
+    common = {"output": "screen", "on_exit": on_exit, "additional_env": process.environment}
     if len(process.command) > 1:  # a verb of `ros2`, which takes no ROS arguments
         return ExecuteProcess(cmd=[*process.command, *process.arguments], name=label, **common)
     return Node(

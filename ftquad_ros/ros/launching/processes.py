@@ -1,11 +1,14 @@
 """Which processes fly a scenario. The launch files and `ftquad run` both start these."""
 
+import importlib.metadata
 import importlib.util
 import inspect
 import os
 import re
 import shutil
 import uuid
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,12 +22,16 @@ from ftquad_ros.ros.lockstep.protocol import THE_TRUTH
 from ftquad_ros.scenario.scenario import Scenario
 from ftquad_ros.scenario.shipped import share
 
+# Fast DDS reads the first name until Jazzy, and the second from Kilted (rclpy 9) on.
+_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+
 
 class Process(NamedTuple):
     name: str  # one of our executables, unless `command` is given
     arguments: list[str]
     vital: bool  # the flight ends when it does
     command: tuple[str, ...] = ()
+    environment: Mapping[str, str] = {}
 
 
 def checked_namespace(namespace: str) -> str:
@@ -67,14 +74,27 @@ def describe(
         processes.append(Process("controller", _own_class(scenario) + told, vital=True))
     processes.append(Process("fault_injector", common, vital=True))
     if visualizer:
-        processes.append(Process("visualizer", common, vital=False))
+        processes.append(Process("visualizer", common, vital=False, environment=udp_only()))
     if rviz:
         if not shutil.which("rviz2"):
             raise MachineryError("rviz2 is not on the PATH; it comes with a ROS 2 desktop install")
         view = ["-d", str(share() / "rviz" / "ftquad.rviz"), "--ros-args", *in_namespace]
         view += ["-p", "use_sim_time:=true"]
-        processes.append(Process("rviz2", view, vital=False, command=("rviz2",)))
+        processes.append(Process("rviz2", view, False, ("rviz2",), udp_only()))
     return processes
+
+
+def udp_only() -> dict[str, str]:
+    """Keeps a viewer from listening on shared memory, unless the user has a profile of their own.
+
+    One that is stopped while it holds the lock of such a port holds up each publisher for 2 s.
+    """
+    if any(map(os.environ.get, _PROFILES)):
+        return {}
+    name = _PROFILES[0]
+    with suppress(importlib.metadata.PackageNotFoundError):
+        name = _PROFILES[int(importlib.metadata.version("rclpy").split(".")[0]) >= 9]
+    return {name: str(share() / "config" / "udp.xml")}
 
 
 def _is_heavy(scenario: Scenario) -> bool:

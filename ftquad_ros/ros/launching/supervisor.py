@@ -77,7 +77,7 @@ class _Supervisor:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env={**defaults, **os.environ, **local_discovery()},
+            env={**defaults, **os.environ, **local_discovery(), **process.environment},
             cwd=scratch,  # `-m` would import from the user's folder
             start_new_session=True,  # Ctrl-C comes here alone, and the nodes are ended in order
         )
