@@ -1,8 +1,8 @@
 """Each stage as a function over a block of flights, and the loop that calls them in turn.
 
-numba translates each stage apart, which is the slow part. The light ones are then linked into the
-loop, whose calls to them cost next to nothing. A heavy one is linked alone, and called by address.
-So is every stage of a block, where a light one is made for all lanes at once.
+numba translates each stage apart, which is the slow part. Each is then linked alone and called by
+address, so a new mix of them costs little. In a block a light one is made for all lanes at once.
+In code that is tailored to one flight, the light ones are linked into the loop instead.
 """
 
 import ctypes
@@ -31,7 +31,7 @@ Piece = tuple[Stage, tuple[Layout, ...]]
 
 
 def machine_code(
-    pieces: Sequence[Piece], width: int, rows: int, known: Sequence[Known], thorough: bool
+    pieces: Sequence[Piece], width: int, rows: int, known: Sequence[Known], tailored: bool
 ) -> tuple[Any, list[int]]:
     """The loop as a ctypes function, and the address of each stage that it does not hold."""
     from ftquad_ros.jit.native import address_of
@@ -40,13 +40,13 @@ def machine_code(
     _translate([unit for unit in units if not is_kept(unit.key)])
     names, addresses, held = [], [], []
     for index, ((stage, _), unit) in enumerate(zip(pieces, units, strict=True)):
-        names.append(None if stage.heavy or width > 1 else f"stage_{index}")
+        names.append(f"stage_{index}" if tailored and width == 1 and not stage.heavy else None)
         over = partial(over_lanes, names[-1] or "main", f"entry_{unit.key}", width, known[index])
-        addresses.append(0 if names[-1] else _linked_alone(stage, unit, width, over, thorough))
+        addresses.append(0 if names[-1] else _linked_alone(stage, unit, width, over, tailored))
         held += [(over(True), unit)] if names[-1] else []
     loops = (over_steps(names, width, rows), *(loop for loop, _ in held))
     modules = partial(_modules, loops, [unit for _, unit in held])
-    return _LOOP(address_of(loops, modules, thorough=thorough)), addresses
+    return _LOOP(address_of(loops, modules, thorough=tailored)), addresses
 
 
 def _linked_alone(
@@ -62,7 +62,7 @@ def _linked_alone(
         except Unsupported as what:
             logging.getLogger(__name__).debug("%s goes a lane at a time: %s", stage.name, what)
     return address_of(
-        over(width == 1), partial(_modules, [over(width == 1)], [unit]), thorough=True
+        over(width == 1), partial(_modules, [over(width == 1)], [unit]), 1, thorough or stage.heavy
     )
 
 
