@@ -9,6 +9,7 @@ import sys
 from ftquad_ros import __version__
 from ftquad_ros.cli import interrupts
 from ftquad_ros.errors import InputError, MachineryError, Status, blamed
+from ftquad_ros.importing import for_good
 
 COMMANDS = {
     "run": "Fly a scenario as ROS 2 nodes",
@@ -55,7 +56,8 @@ def main(argv: list[str] | None = None) -> int:
         f"ftquad {chosen.command}", description=COMMANDS[chosen.command]
     )
     try:
-        command = importlib.import_module(f"ftquad_ros.cli.{chosen.command}")
+        with for_good():
+            command = importlib.import_module(f"ftquad_ros.cli.{chosen.command}")
         command.add_arguments(parser)
         status = int(command.main(parser.parse_intermixed_args(chosen.rest)))
         sys.stdout.flush()

@@ -8,6 +8,7 @@ import signal
 import sys
 
 from ftquad_ros.errors import InputError, MachineryError, Status, blamed
+from ftquad_ros.importing import for_good
 
 
 def simulator() -> int:
@@ -32,18 +33,21 @@ def main(role: str) -> int:
         signal.signal(number, lambda caught, _: signals.append(caught))
     logging.basicConfig(level=logging.INFO, format=f"{role}: %(message)s")
 
-    from ftquad_ros.ros.context import ros_context
-    from ftquad_ros.ros.nodes.arguments import read_options, read_scenario
+    with for_good():
+        from ftquad_ros.ros.context import require_rclpy, ros_context
+        from ftquad_ros.ros.nodes.arguments import read_options, read_scenario
 
     options, words = read_options(role, sys.argv[1:])
     if isinstance(sys.stdout, io.TextIOWrapper):  # a user's print shows as it happens
         sys.stdout.reconfigure(line_buffering=True)
     try:
+        require_rclpy()
+        with for_good():
+            module = importlib.import_module(f"ftquad_ros.ros.nodes.{role}")
         if options.folder:
             os.chdir(options.folder)
         scenario, ros_argv = read_scenario(role, options, words)
         with ros_context(ros_argv):
-            module = importlib.import_module(f"ftquad_ros.ros.nodes.{role}")
             node = module.NODE(scenario, options, lambda: bool(signals))
             try:
                 return int(node.run())

@@ -26,7 +26,7 @@ ORDER = [
     *("logs", "study", "gym", "report", "ros", "cli"),
 ]
 # Any folder may import these.
-BASE = ["errors", "jit"]
+BASE = ["errors", "importing", "jit"]
 
 
 def imports(path):
