@@ -14,6 +14,9 @@ if os.environ.get("ROS_DISTRO") != "humble":
     del os.environ["ROS_LOCALHOST_ONLY"]
 # Humble always checks the type and range of a message's fields; later releases only if asked.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+# The tests start a thousand processes. Each would compile the package, and start threads to idle.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 
 def pytest_runtest_setup(item):

@@ -1,10 +1,14 @@
 """Running the project's commands as a user does."""
 
+import atexit
 import contextlib
+import functools
 import json
+import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -16,11 +20,45 @@ NODE = (sys.executable, "-m", "ftquad_ros.ros")
 # Three seconds with a fault, a ramp and the start of a lap in them.
 SHORT = ("trajectory.start_time:=1.5", "sim.duration:=3")
 FAST = "sim.real_time_factor:=0"
+SLOW = "sim.real_time_factor:=0.2"  # for a flight that need only be there
+COARSE = "sim.rate:=250"  # for a long one, as each step of the nodes is dear
+_OF_A_TEST = ("ROS_DOMAIN_ID", "ROS_LOG_DIR", "PYTEST_CURRENT_TEST")
+
+
+def _environment():
+    return {name: value for name, value in os.environ.items() if name not in _OF_A_TEST}
+
+
+_USUAL = _environment()
+
+
+@functools.cache
+def _warm():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    server = subprocess.Popen([sys.executable, ROOT / "test" / "warm.py"], env=_USUAL, **pipes)
+    atexit.register(server.communicate)
+    return server
+
+
+def _forked(words, cwd="."):
+    own = {name: os.environ[name] for name in _OF_A_TEST if name in os.environ}
+    with tempfile.NamedTemporaryFile("r") as out, tempfile.NamedTemporaryFile("r") as err:
+        request = words, os.path.abspath(cwd), own, [os.devnull, out.name, err.name]
+        print(json.dumps(request), file=_warm().stdin, flush=True)
+        status = int(_warm().stdout.readline())
+        return subprocess.CompletedProcess(words, status, out.read(), err.read())
+
+
+def unchecked(*words, **options):
+    """`ftquad` in a process of its own, which starts afresh if its surroundings are unusual."""
+    words = list(map(str, words))
+    if options.keys() <= {"cwd"} and _environment() == _USUAL:
+        return _forked(words, **options)
+    return subprocess.run([*FTQUAD, *words], capture_output=True, text=True, timeout=300, **options)
 
 
 def ftquad(*words, **options):
-    command = [*FTQUAD, *map(str, words)]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    result = unchecked(*words, **options)
     assert "Traceback" not in result.stderr, result.stderr
     return result
 

@@ -40,7 +40,10 @@ def test_the_same_flight_twice(name):
 
 @each_controller
 def test_compiled_and_plain_give_the_same_bits(name, tmp_path):
-    scenario = scenario_of(name, 0.04, faults={"first": {"time": 0.01}})
+    keys = {"faults": {"first": {"time": 0.01}}, "controller.predictive.stages": 8}
+    if name == "slq":  # it would plan again at each step of the detector's belief
+        keys |= {"controller.fault_source": "announced", "controller.slq.passes": 2}
+    scenario = scenario_of(name, 0.04, **keys)
     (tmp_path / "scenario.yaml").write_text(scenario.to_yaml())
     script = (
         "import sys; from ftquad_ros import fly, load_scenario\n"

@@ -12,7 +12,7 @@ pytest.importorskip("rclpy")
 from nav_msgs.msg import Odometry
 from probe import place, seconds
 from sensor_msgs.msg import JointState
-from support import FAST, FTQUAD, ROOT, SHORT
+from support import COARSE, FAST, FTQUAD, ROOT, SHORT
 
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.scenario.reader import split_words
@@ -88,7 +88,9 @@ def test_without_lockstep_the_last_command_is_held_and_goals_move_the_reference(
 
 def test_a_node_is_guided_down_after_a_fault(domain, start):
     words = ("one_rotor", "hover", "trajectory.center:=[0,0,0.5]", "faults.first.time:=0.2")
-    run = start(*FTQUAD, "run", *words, "controller.on_fault:=land", EXTERNAL, FAST, "--json")
+    run = start(
+        *FTQUAD, "run", *words, "controller.on_fault:=land", EXTERNAL, COARSE, FAST, "--json"
+    )
     start(sys.executable, ROOT / "examples" / "external_controller.py")
     assert run.status() == 0
     assert run.summary()["outcome"] == "landed"

@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from support import FAST, FTQUAD, NODE, SHORT, ftquad, wait_until
+from support import FAST, FTQUAD, NODE, SLOW, ftquad, wait_until
 
 pytestmark = pytest.mark.usefixtures("domain")
 
@@ -27,7 +27,7 @@ def gone(processes):
 
 @pytest.mark.parametrize(("number", "times"), [(signal.SIGINT, 2), (signal.SIGTERM, 1)])
 def test_a_signal_in_flight_gives_the_summary_so_far(start, number, times):
-    run = start(*FTQUAD, "run", "one_rotor", "--json").flying()
+    run = start(*FTQUAD, "run", "one_rotor", SLOW, "--json").flying()
     for _ in range(times):
         os.killpg(run.process.pid, number)
         time.sleep(0.05)
@@ -39,7 +39,7 @@ def test_a_signal_in_flight_gives_the_summary_so_far(start, number, times):
 
 @pytest.mark.parametrize("delay", [0.0, 0.7])
 def test_ctrl_c_while_the_nodes_start(start, delay):
-    run = start(*FTQUAD, "run", "hover")
+    run = start(*FTQUAD, "run", "hover", SLOW)
     children = wait_until(psutil.Process(run.process.pid).children, "the first node")
     time.sleep(delay)
     assert run.interrupt() == 130
@@ -49,7 +49,7 @@ def test_ctrl_c_while_the_nodes_start(start, delay):
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])
 @pytest.mark.parametrize("role", ["simulator", "controller", "fault_injector"])
 def test_a_dead_or_hung_node_ends_the_run_and_is_named(start, role, number):
-    run = start(*FTQUAD, "run", "hover", "sim.command_timeout:=2").flying()
+    run = start(*FTQUAD, "run", "hover", SLOW, "sim.command_timeout:=2").flying()
     run.node(role).send_signal(number)
     assert run.status() == 3
     assert f"error: the {role} " in run.err
@@ -57,13 +57,13 @@ def test_a_dead_or_hung_node_ends_the_run_and_is_named(start, role, number):
 
 
 def test_the_nodes_do_not_outlive_a_killed_command(start):
-    run = start(*FTQUAD, "run", "hover").flying()
+    run = start(*FTQUAD, "run", "hover", SLOW).flying()
     run.process.kill()
     wait_until(lambda: gone(run.children), "the nodes to end", timeout=20)
 
 
 def test_a_second_simulator_is_refused_and_the_first_flies_on(start):
-    first = start(*FTQUAD, "run", "hover", "--json").flying()
+    first = start(*FTQUAD, "run", "hover", SLOW, "--json").flying()
     second = ftquad("run", "two_rotors", "vehicle.mass:=0.3")
     assert second.returncode == 3
     assert "another simulator already publishes /odom" in second.stderr
@@ -78,7 +78,7 @@ def test_inject_with_nothing_running_says_so():
 
 
 def test_nodes_alone_take_whole_numbers_and_say_where_they_differ(start):
-    words = [part for word in (*SHORT, FAST) for part in ("-p", word)]
+    words = [part for word in ("sim.duration:=0.2", FAST) for part in ("-p", word)]
     start(*NODE, "controller", "--ros-args", *words, "-p", "vehicle.mass:=0.26")
     simulator = start(*NODE, "simulator", "--ros-args", *words, "-p", "sim.rate:=400")
     assert simulator.status() == 0
@@ -104,5 +104,5 @@ def test_discovery_stays_on_this_machine_unless_the_user_says(start, given, pass
     assert asked.status() == 0
     assert asked.out.strip() == str({} if given else {name: passed})
 
-    run = start(*FTQUAD, "run", "hover", env=env).says("Waiting for" if given else "flying")
+    run = start(*FTQUAD, "run", "hover", SLOW, env=env).says("Waiting for" if given else "flying")
     assert {child.environ()[name] for child in run.children} == {passed}

@@ -10,7 +10,7 @@ pytest.importorskip("rclpy")
 from geometry_msgs.msg import TwistStamped
 from probe import LATCHED, seconds
 from sensor_msgs.msg import FluidPressure, Imu, JointState, MagneticField, NavSatFix
-from support import FAST, FTQUAD, NODE, ftquad, summary
+from support import FAST, FTQUAD, NODE, SLOW, ftquad, summary
 
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.logs.bags import read_bag
@@ -105,7 +105,7 @@ def test_an_external_node_answers_the_imu_outdoors_and_again_after_a_reset(start
 
 def test_a_stopped_motor_and_a_chipped_propeller_are_injected_in_the_field(start, probe):
     quiet = ("sensors.accel_vibration:=[1, 0, 0]", "vehicle.motor_time_constant:=0.01")
-    start(*FTQUAD, "run", "hover", *quiet).flying()
+    start(*FTQUAD, "run", "hover", SLOW, *quiet).flying()
     imu, speeds = probe.watch("/imu/data", Imu, 100), probe.watch("/motor_speeds", JointState)
     assert "rotor 1 shaking 20 times" in ftquad("inject", "1", "--shaking", "20").stdout
     probe.until(lambda: imu and abs(imu[-1].linear_acceleration.x) > 10, "the shaking")
@@ -117,7 +117,7 @@ def test_a_stopped_motor_and_a_chipped_propeller_are_injected_in_the_field(start
 
 
 def test_elsewhere_they_are_refused_with_the_reason(start):
-    start(*FTQUAD, "run", "hover").flying()
+    start(*FTQUAD, "run", "hover", SLOW).flying()
     for flags, why in (["--stopped"], "no stopped motor"), (["--shaking", "5"], "would do nothing"):
         result = ftquad("inject", "1", *flags)
         assert (result.returncode, why in result.stderr) == (3, True)

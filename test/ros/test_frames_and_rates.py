@@ -10,7 +10,7 @@ pytest.importorskip("rclpy")
 from builtin_interfaces.msg import Time
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
-from support import FAST, SHORT, ftquad, summary
+from support import FAST, ftquad, summary
 
 from ftquad_ros import fly, load_scenario
 from ftquad_ros.logs.bags import read_bag
@@ -52,7 +52,8 @@ def test_each_arm_ends_at_its_motor_and_each_blade_turns_its_own_way():
 @pytest.mark.parametrize("world", ["healthy", pytest.param("realistic", marks=pytest.mark.numba)])
 def test_a_slower_autopilot_gives_the_bits_of_fly_and_a_bag_that_says_so(world, tmp_path):
     rates = ("sim.rate:=1000", "sim.control_rate:=250", "sensors.latency:=0.003")
-    words = (world, "one_rotor", *SHORT, *rates, "faults.first.time:=0.501", FAST)
+    words = (world, "one_rotor", *rates, "faults.first.time:=0.501", FAST)
+    words += ("trajectory.start_time:=0.8", "sim.duration:=1.5")
     bag = tmp_path / "bag"
     ran = summary("run", *words, "--record", bag)
     assert ran == summary("fly", *words)

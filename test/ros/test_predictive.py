@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from probe import place, seconds
 from rosbags.highlevel import AnyReader
-from support import FAST, FTQUAD, SHORT, summary
+from support import COARSE, FAST, FTQUAD, SHORT, summary
 
 pytestmark = [pytest.mark.numba, pytest.mark.usefixtures("domain")]
 COMPILING = 300.0  # s
@@ -21,14 +21,14 @@ def places(path):
 
 
 def test_run_and_fly_give_the_same_bits_and_the_bag_has_the_plans(tmp_path):
-    words = ("two_rotors", "realistic", "predictive", *SHORT, FAST)
+    words = ("two_rotors", "realistic", "predictive", *SHORT, "sim.duration:=2", FAST)
     assert summary("run", *words, "--record", tmp_path / "bag") == summary("fly", *words)
     with AnyReader([tmp_path / "bag"]) as bag:
         assert bag.topics["/predicted_path"].msgcount > 0
 
 
 def test_it_shows_its_plan_reaches_a_goal_and_says_when_no_hover_exists(start, probe):
-    run = start(*FTQUAD, "run", "one_rotor", "hover", "predictive", "--json")
+    run = start(*FTQUAD, "run", "one_rotor", "hover", "predictive", COARSE, "--json")
     run.says("flying: t", COMPILING)
     odom, plans = probe.watch("/odom"), probe.watch("/predicted_path", Path)
     probe.until(lambda: odom and seconds(odom[-1]) > 2.0)

@@ -7,7 +7,7 @@ pytest.importorskip("rclpy")
 from probe import LATCHED, seconds
 from rcl_interfaces.srv import GetParameters, ListParameters
 from sensor_msgs.msg import JointState
-from support import FAST, FTQUAD, ftquad, summary
+from support import FAST, FTQUAD, SLOW, ftquad, summary
 
 pytestmark = pytest.mark.usefixtures("domain")
 LOW = "trajectory.center:=[0, 0, 0.6]"  # which keeps a landing short
@@ -27,7 +27,7 @@ def test_run_fly_and_a_replay_of_the_bag_agree_on_a_landing_in_gusts(tmp_path):
 @pytest.mark.numba
 def test_the_controller_finds_an_injected_fault_that_nothing_tells_it_of(start, probe):
     later = "faults.later:={time: 1000, rotors: [1]}"
-    start(*FTQUAD, "run", "hover", "realistic", later).flying()
+    start(*FTQUAD, "run", "hover", "realistic", later, SLOW).flying()
     news = probe.watch("/rotor_health/announced", JointState, LATCHED)
     belief = probe.watch("/rotor_health/believed", JointState, LATCHED)
     assert probe.call("/fault_injector/fail_rotor_4").success

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseStamped
 from probe import LATCHED, place, seconds
 from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool
-from support import FAST, FTQUAD, ftquad
+from support import COARSE, FAST, FTQUAD, ftquad
 
 
 def diagnosed(array):
@@ -21,20 +21,23 @@ def diagnosed(array):
 
 
 def test_a_spinning_vehicle_flies_to_a_2d_goal_at_its_height(start, probe):
-    start(*FTQUAD, "run", "two_rotors", "hover", FAST).flying()
-    odom, reference = probe.watch("/odom"), probe.watch("/reference")
+    start(*FTQUAD, "run", "two_rotors", "hover", COARSE, FAST).flying()
+    odom = probe.watch("/odom")
     probe.until(lambda: odom and seconds(odom[-1]) > 3.0)
+    reference = probe.watch("/reference", qos=5000)  # its top speed is brief
+    probe.until(lambda: reference)
     goal = PoseStamped()
     goal.header.frame_id, goal.pose.position.x, goal.pose.position.y = "world", 2.0, -1.0
     probe.publisher("/goal_pose", PoseStamped).publish(goal)
     probe.until(lambda: math.dist(place(odom[-1]), (2.0, -1.0, 2.5)) < 0.05, "the goal")
+    probe.until(lambda: math.dist(place(reference[-1]), (2.0, -1.0, 2.5)) < 0.05, "the reference")
     speeds = [math.hypot(m.twist.twist.linear.x, m.twist.twist.linear.y) for m in reference]
     assert 0.9 < max(speeds) <= 1.0 + 1e-9
     assert odom[-1].twist.twist.angular.z < -10
 
 
 def test_gains_and_metric_change_in_flight_and_bad_values_are_refused(start, probe):
-    start(*FTQUAD, "run", "hover", "model_error.mass:=0.1", FAST).flying()
+    start(*FTQUAD, "run", "hover", "model_error.mass:=0.1", COARSE, FAST).flying()
     odom, diagnostics = probe.watch("/odom"), probe.watch("/diagnostics", DiagnosticArray)
     assert probe.set("/controller", "controller.gains.position", [7, 7, 20]).successful
     # A PD law sags under the extra weight by 0.1 g / k_p.
@@ -50,7 +53,7 @@ def test_gains_and_metric_change_in_flight_and_bad_values_are_refused(start, pro
 
 
 def test_pause_stops_time_and_reset_starts_again_without_turning_it_back(start, probe):
-    start(*FTQUAD, "run", "hover").flying()
+    start(*FTQUAD, "run", "hover", COARSE).flying()
     odom, health = probe.watch("/odom", qos=1000), probe.watch("/rotor_health", JointState, LATCHED)
     assert probe.call("/fault_injector/fail_rotors_3_4").success
     probe.until(lambda: odom and odom[-1].twist.twist.angular.z > 5.0)
@@ -69,7 +72,7 @@ def test_pause_stops_time_and_reset_starts_again_without_turning_it_back(start, 
 
 
 def test_a_fault_in_one_namespace_does_not_reach_the_other(domain, start):
-    words = ("run", "hover", "sim.real_time_factor:=0.5", "--json", "--namespace")
+    words = ("run", "hover", COARSE, "sim.real_time_factor:=0.5", "--json", "--namespace")
     left, right = start(*FTQUAD, *words, "left"), start(*FTQUAD, *words, "/team/right")
     left.flying(), right.flying()
     assert ftquad("inject", "1", "3", "--namespace", "left").returncode == 0
@@ -82,7 +85,7 @@ def test_the_nodes_fly_a_long_path_file_and_publish_its_heading(start, probe, tm
     rows = (f"{k / 2},{math.sin(k / 8)},0,2,{0.5 + k / 20}\n" for k in range(1000))
     (tmp_path / "path.csv").write_text("time,x,y,z,yaw\n" + "".join(rows))
     words = (f"trajectory.file:={tmp_path / 'path.csv'}", "trajectory.start_time:=1")
-    start(*FTQUAD, "run", *words, FAST).flying()
+    start(*FTQUAD, "run", *words, COARSE, FAST).flying()
     odom, reference = probe.watch("/odom"), probe.watch("/reference")
     probe.until(lambda: odom and reference and seconds(reference[-1]) > 3.0)
     for message, within in ((reference[-1], 1e-4), (odom[-1], 0.05)):

@@ -18,7 +18,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
-from support import FTQUAD, ROOT, SHORT, summary
+from support import COARSE, FTQUAD, ROOT, SHORT, summary
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ftquad_ros import load_scenario
@@ -110,7 +110,15 @@ def is_red(marker):
 
 
 def test_the_rviz_file_shows_and_steers_a_flight_in_a_namespace(start, probe):
-    start(*FTQUAD, "run", "hover", "--namespace", "left").flying()
+    start(*FTQUAD, "run", "hover", COARSE, "--namespace", "left").flying()
+    # Frames follow the wall clock. The median, since a loaded machine delays some.
+    arrivals = []
+    probe.node.create_subscription(
+        MarkerArray, "/left/markers", lambda _: arrivals.append(time.monotonic()), 1, raw=True
+    )
+    probe.until(lambda: len(arrivals) > 30)
+    assert 1 / 60 < statistics.median(b - a for a, b in itertools.pairwise(arrivals)) < 1 / 12
+
     displays = [endpoint(entry) for entry in RVIZ["Displays"] if "Topic" in entry]
     heard = {topic: probe.watch(f"/left/{topic}", kind, qos) for kind, topic, qos in displays}
     assert set(heard) == {"markers", "path", "reference_path", "predicted_path"}
@@ -126,14 +134,6 @@ def test_the_rviz_file_shows_and_steers_a_flight_in_a_namespace(start, probe):
     probe.until(tool.get_subscription_count, "a reader of the goal")
     tool.publish(goal)
     probe.until(lambda: path[-1].poses[-1].pose.position.x > 0.1, "a trail towards the goal")
-
-    # Frames follow the wall clock. The median, since a loaded machine delays some.
-    arrivals = []
-    probe.node.create_subscription(
-        MarkerArray, "/left/markers", lambda _: arrivals.append(time.monotonic()), 1, raw=True
-    )
-    probe.until(lambda: len(arrivals) > 30)
-    assert 1 / 60 < statistics.median(b - a for a, b in itertools.pairwise(arrivals)) < 1 / 12
 
     assert probe.call("/left/simulator/reset").success
     probe.until(lambda: len(path[-1].poses) == 1, "the trail to start again")

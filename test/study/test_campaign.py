@@ -27,7 +27,7 @@ grid:
   controller.metric: [full, s2]
 random:
   faults.first.time: {uniform: [0.1, 1]}
-  faults.first.rotors: {choice: [[1], [1, 2], [1, 3]]}
+  faults.first.rotors: {choice: [[1], [2], [3], [4], [1], [2], [1, 2], [3, 4], [1, 2], [1, 3]]}
   vehicle.translational_drag: {normal: [0.02, 0.01]}
 """
 

@@ -2,11 +2,10 @@
 
 import csv
 import shutil
-import subprocess
 
 import pytest
 from campaigns import assert_flies_again, cluster, commands, with_path
-from support import FTQUAD, ftquad, summary
+from support import ftquad, summary, unchecked
 
 from ftquad_ros.study.campaign.folder import read_rows
 
@@ -47,12 +46,6 @@ random:
 """
 
 
-def run(*words, **options):
-    """Unlike `ftquad`, this lets a traceback through."""
-    command = [*FTQUAD, *map(str, words)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
-
-
 class Own:
     def __init__(self, place, campaign=CAMPAIGN, code=CONTROLLER):
         self.file, self.code, self.out = place / "c.yaml", place / "lift.py", place / "out"
@@ -61,7 +54,7 @@ class Own:
         self.flag = ("--controller", f"{self.code}:MyLift")
 
     def campaign(self, *more):
-        return run("campaign", self.file, "--out", self.out, *self.flag, *more)
+        return unchecked("campaign", self.file, "--out", self.out, *self.flag, *more)
 
     @property
     def csv(self):
@@ -144,9 +137,9 @@ def test_an_installed_one_needs_only_its_name(flown, tmp_path):
     (record / "METADATA").write_text("Metadata-Version: 2.1\nName: lift\nVersion: 1\n")
     (record / "entry_points.txt").write_text("[ftquad_ros.controllers]\nmy_lift = lift:MyLift\n")
     words, env = ("campaign", own.file, "--out", own.out), with_path(tmp_path)
-    assert (run(*words, env=env).returncode, own.csv) == (0, flown.csv)
+    assert (unchecked(*words, env=env).returncode, own.csv) == (0, flown.csv)
     own.code.write_text(CONTROLLER + "# edited\n")
-    assert "my_lift has been edited" in run(*words, env=env).stderr
+    assert "my_lift has been edited" in unchecked(*words, env=env).stderr
 
 
 def test_it_has_a_column_in_the_papers_tables(tmp_path):
