@@ -57,7 +57,8 @@ def flying(trees: dict[str, Path]) -> None:
         for tree in trees.values()
     ]
     table = [["", *trees, "ratio", "median RMSE, mm"]]
-    turns = {"one_rotor": 200, "one_rotor realistic": 200, "one_rotor realistic predictive": 12}
+    # Enough for the code to be tailored, with half of them still to come.
+    turns = {"one_rotor": 800, "one_rotor realistic": 400, "one_rotor realistic predictive": 30}
     for configs, count in turns.items():
         rows = np.zeros((count, 2, 2))
         for seed, index in np.ndindex(count, 2):

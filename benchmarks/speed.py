@@ -25,6 +25,11 @@ from ftquad_ros.scenario.shipped import share
 from ftquad_ros.study.pool import cores
 
 PEERS = ("rotorpy", "crazyflow")
+WARM_UP = 6.0  # s: code is tailored to flights that have run a while, a heavy one's after 4 s
+VARIED = """random:
+  faults.first.time: {uniform: [1, 12]}
+  faults.first.rotors: {choice: [[1], [2], [3], [4], [1, 2], [3, 4]]}
+"""
 FIELD = {"indi": 64, "predictive": 10}  # two that survive there, and flights of a small campaign
 WORK = """What differs in the work:
   ftquad     RK4, float64. Geometric controller at 500 Hz, on a lap with a rotor lost. Linear drags,
@@ -59,7 +64,7 @@ def ftquad(*words: str) -> None:
 
 def one_flight(*layers: str) -> float:
     scenario = load_scenario("one_rotor", *layers)
-    best_time(lambda: fly(scenario))  # its code is tailored once it has flown a while
+    best_time(lambda: fly(scenario), seconds=WARM_UP)
     return fly(scenario).summary.steps / best_time(lambda: fly(scenario))
 
 
@@ -73,7 +78,7 @@ def children_memory() -> float:
     return total / 2**20
 
 
-def campaign(flights: int, *layers: str) -> Cost:
+def campaign(flights: int, *layers: str, draws: str = "") -> Cost:
     samples, finished = [0.0], threading.Event()
 
     def watch() -> None:
@@ -82,7 +87,7 @@ def campaign(flights: int, *layers: str) -> Cost:
 
     with tempfile.TemporaryDirectory() as folder:
         file, out = Path(folder, "speed.yaml"), Path(folder, "out")
-        file.write_text(f"config: {['one_rotor', *layers]}\nruns: {flights}\n")
+        file.write_text(f"config: {['one_rotor', *layers]}\nruns: {flights}\n{draws}")
         threading.Thread(target=watch, daemon=True).start()
         started = time.perf_counter()
         ftquad("campaign", str(file), "--out", str(out))
@@ -91,6 +96,13 @@ def campaign(flights: int, *layers: str) -> Cost:
         with (out / "runs.csv").open(newline="") as rows:
             steps = sum(int(row["steps"]) for row in csv.DictReader(rows))
     return Cost(flights, steps, seconds, max(samples))
+
+
+def two_campaigns(flights: int, *layers: str, draws: str = "") -> tuple[Cost, Cost]:
+    """A small and a large one, after one that compiles and tailors their code."""
+    sizes = 10 * flights, flights, 10 * flights
+    _, small, large = (campaign(size, *layers, draws=draws) for size in sizes)
+    return small, large
 
 
 def marginal(small: Cost, large: Cost) -> float:
@@ -128,7 +140,7 @@ def peer_rates(peer: str, thorough: bool) -> list[Rate]:
     return rates
 
 
-def print_rates(flight: float, many: float, peers: dict[str, list[Rate]]) -> None:
+def print_rates(flight: float, many: float, varied: float, peers: dict[str, list[Rate]]) -> None:
     print(f"\n{'Closed loop at 500 Hz':<60}{'steps/s':>11}{'ours/theirs':>13}")
     for batched, name, ours in (
         (False, "ftquad, one flight with its log", flight),
@@ -141,6 +153,10 @@ def print_rates(flight: float, many: float, peers: dict[str, list[Rate]]) -> Non
             for label, _, theirs in alike:
                 mark = "  its best" if theirs == best and len(alike) > 1 else ""
                 print(f"  {label:<58}{theirs:11,.0f}{ours / theirs:13,.2f}{mark}")
+    best = max(rate.steps_a_second for rates in peers.values() for rate in rates)
+    print(
+        f"{'ftquad, with the time and the rotors drawn':<60}{varied:11,.0f}{varied / best:13,.2f}"
+    )
     print(f"\n{WORK}\n")
 
 
@@ -154,15 +170,14 @@ def main() -> None:
     print(f"ftquad {__version__}, Python {platform.python_version()}, {cores()} cores", flush=True)
     peers = {peer: peer_rates(peer, arguments.thorough) for peer in PEERS}
     flight = one_flight()
-    campaign(arguments.flights)  # the first may have to compile
-    small, large = campaign(arguments.flights), campaign(10 * arguments.flights)
-    print_rates(flight, marginal(small, large), peers)
+    small, large = two_campaigns(arguments.flights)
+    varied = marginal(*two_campaigns(arguments.flights, draws=VARIED))
+    print_rates(flight, marginal(small, large), varied, peers)
 
     print(f"{'Steps a second of one_rotor under':<40}{'one flight':>12}{'a campaign':>12}")
     for name, flights in FIELD.items():
         layers = "field", str(share() / "config" / "compare" / f"{name}.field.yaml")
-        campaign(flights, *layers)
-        rate = marginal(campaign(flights, *layers), campaign(6 * flights, *layers))
+        rate = marginal(*two_campaigns(flights, *layers))
         print(f"  {'field, ' + name:<38}{one_flight(*layers):12,.0f}{rate:12,.0f}")
     print()
     for words in (["--help"], ["fly", "one_rotor"]):
