@@ -26,6 +26,7 @@ from ftquad_ros.study.pool import cores
 
 PEERS = ("rotorpy", "crazyflow")
 WARM_UP = 6.0  # s: code is tailored to flights that have run a while, a heavy one's after 4 s
+TURNS = 3
 VARIED = """random:
   faults.first.time: {uniform: [1, 12]}
   faults.first.rotors: {choice: [[1], [2], [3], [4], [1, 2], [3, 4]]}
@@ -127,10 +128,10 @@ def trials_of(peer: str, thorough: bool) -> list[dict[str, Any]]:
     ]
 
 
-def peer_rates(peer: str, thorough: bool) -> list[Rate]:
-    trials = trials_of(peer, thorough)
+def peer_rates(peer: str, trials: list[dict[str, Any]], quiet: bool = False) -> list[Rate]:
     answer = ask(peer, f"{peer}_speed.py", trials)
-    print(answer["versions"], flush=True)
+    if not quiet:
+        print(answer["versions"], flush=True)
     rates = []
     for trial, rate in zip(trials, answer["rates"], strict=True):
         size, n = trial["vehicles"], trial["cores"]
@@ -138,6 +139,17 @@ def peer_rates(peer: str, thorough: bool) -> list[Rate]:
         name = ", ".join(filter(None, [*words, n > 1 and f"over {n} cores"]))
         rates.append(Rate(name, size > 1, rate))
     return rates
+
+
+def in_turns(known: list[Rate], trials: list[dict[str, Any]]) -> tuple[float, list[Rate]]:
+    """Our best flight and crazyflow's best rates. They take turns, as a machine's pace drifts."""
+    alone = [trial for trial in trials if trial["vehicles"] == 1]
+    ours, theirs = 0.0, {rate.name: rate for rate in known}
+    for _ in range(TURNS):
+        ours = max(ours, one_flight())
+        for rate in peer_rates("crazyflow", alone, quiet=True):
+            theirs[rate.name] = max(theirs[rate.name], rate)
+    return ours, list(theirs.values())
 
 
 def print_rates(flight: float, many: float, varied: float, peers: dict[str, list[Rate]]) -> None:
@@ -168,10 +180,11 @@ def main() -> None:
     for peer in PEERS:
         python_of(peer)
     print(f"ftquad {__version__}, Python {platform.python_version()}, {cores()} cores", flush=True)
-    peers = {peer: peer_rates(peer, arguments.thorough) for peer in PEERS}
-    flight = one_flight()
+    trials = {peer: trials_of(peer, arguments.thorough) for peer in PEERS}
+    peers = {peer: peer_rates(peer, trials[peer]) for peer in PEERS}
     small, large = two_campaigns(arguments.flights)
     varied = marginal(*two_campaigns(arguments.flights, draws=VARIED))
+    flight, peers["crazyflow"] = in_turns(peers["crazyflow"], trials["crazyflow"])
     print_rates(flight, marginal(small, large), varied, peers)
 
     print(f"{'Steps a second of one_rotor under':<40}{'one flight':>12}{'a campaign':>12}")
