@@ -41,7 +41,7 @@ WORK = """What differs in the work:
              steps. so_rpy is a fitted attitude response in place of the rotors and rigid body.
   RotorPy    One RK23 step in float64, or batched RK4 in torch, partly float32. SE(3) controller
              to a fixed point at 500 Hz. Motor lag; aerodynamics off; no sensors, scoring or log.
-Each rate is that of the best call after warming up, but the campaign's, which is a mean."""
+Each rate is that of the best call after warming up. A campaign's is a mean over its seconds."""
 
 
 class Rate(NamedTuple):
@@ -100,9 +100,12 @@ def campaign(flights: int, *layers: str, draws: str = "") -> Cost:
 
 
 def two_campaigns(flights: int, *layers: str, draws: str = "") -> tuple[Cost, Cost]:
-    """A small and a large one, after one that compiles and tailors their code."""
-    sizes = 10 * flights, flights, 10 * flights
-    _, small, large = (campaign(size, *layers, draws=draws) for size in sizes)
+    """The best of a few small ones and of a few large ones, as the first compile and tailor."""
+    turns = [
+        [campaign(size, *layers, draws=draws) for size in (flights, 10 * flights)]
+        for _ in range(TURNS + 1)
+    ]
+    small, large = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True))
     return small, large
 
 
