@@ -58,7 +58,7 @@ def flying(trees: dict[str, Path]) -> None:
     ]
     table = [["", *trees, "ratio", "median RMSE, mm"]]
     # Enough for the code to be tailored, with half of them still to come.
-    turns = {"one_rotor": 800, "one_rotor realistic": 400, "one_rotor realistic predictive": 30}
+    turns = {"one_rotor": 2000, "one_rotor realistic": 900, "one_rotor realistic predictive": 70}
     for configs, count in turns.items():
         rows = np.zeros((count, 2, 2))
         for seed, index in np.ndindex(count, 2):
