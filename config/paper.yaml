@@ -1,5 +1,6 @@
 # Gains, drags, lag and ramp fitted to the paper's 15 s and 5 s rows.
-# Written by `ftquad calibrate --seed 0 --generations 320 --force-rate zero`. These are not the authors' values: see docs/replication.md.
+# Written by the first release's `ftquad calibrate --seed 0 --generations 320 --force-rate zero`.
+# These are not the authors' values: see docs/replication.md.
 /**:
   ros__parameters:
     controller.gains.position: [2.75, 2.75, 9.34]
