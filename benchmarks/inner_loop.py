@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftquad_ros import Briefing
 from ftquad_ros.autopilot.controllers import predictive
 from ftquad_ros.autopilot.controllers.allocation import allocate
 from ftquad_ros.autopilot.controllers.cascade import coasting
@@ -21,7 +20,7 @@ from ftquad_ros.autopilot.controllers.predictive.planner import (
 )
 from ftquad_ros.geometry.arrays import Array, put, read_four, read_vec3
 from ftquad_ros.geometry.vectors import Vec3, add_scaled, scale, sub, times
-from ftquad_ros.jit import kernel
+from ftquad_ros.kit import Briefing, kernel
 from ftquad_ros.model.dynamics import Body
 from ftquad_ros.model.readings import Imu, Sensors
 from ftquad_ros.model.vehicle import STOPPED, Four, Vehicle, Wrench, rotor_thrusts, wrench_of

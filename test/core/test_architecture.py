@@ -1,6 +1,7 @@
 """Who may import whom."""
 
 import ast
+import pkgutil
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -54,6 +55,16 @@ def test_a_folder_imports_only_from_those_before_it(folder):
         if name[0] == "ftquad_ros" and allowed.isdisjoint(name[1:2])
     ]
     assert not wrong
+
+
+@pytest.mark.parametrize("folder", ["benchmarks", "examples"])
+def test_the_scripts_import_names_that_exist(folder):
+    """Most of them take too long to be run here."""
+    names = [name for path in (PACKAGE.parent / folder).glob("*.py") for name in imports(path)]
+    ours = [name for name in names if name[0] == "ftquad_ros" and name[1:2] != ["ros"]]
+    assert ours
+    for name in ours:
+        pkgutil.resolve_name(".".join(name))
 
 
 def test_only_the_ros_folder_imports_rclpy():
