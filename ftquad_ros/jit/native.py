@@ -35,8 +35,10 @@ def _processor() -> tuple[str, str]:
         return "", ""
 
 
-def _machine() -> Any:
+def _machine(narrow: bool = False) -> Any:
     name, features = _processor()
+    if narrow and "+avx512f" in features:
+        features += ",-avx512f"
     target = llvm.Target.from_triple(llvm.get_process_triple())
     return target.create_target_machine(name, features, 3, reloc="pic", codemodel="small")
 
@@ -48,22 +50,28 @@ def _engine() -> Any:
 
 
 def address_of(
-    identity: Any, modules: Callable[[], Iterable[str]], width: int = 1, thorough: bool = False
+    identity: Any,
+    modules: Callable[[], Iterable[str]],
+    width: int = 1,
+    thorough: bool = False,
+    narrow: bool = False,
 ) -> int:
     """Of the function `main` in these modules. They are asked for only if nothing is stored.
 
     With a `width`, it is a stage's, and is made for so many lanes at once. `thorough` takes longer:
     like operations then share a vector, and a stage has a second form for when all lanes are on.
+    `narrow` does without AVX-512, which slows a flight alone whose stages are all light.
     """
-    key = fingerprint(identity, width, thorough, _recipe(width > 1))
+    key = fingerprint(identity, width, thorough, narrow, _recipe(width > 1))
     with _loading:
         if key not in _addresses:
-            stored = kept(key, lambda: _object_code(modules(), f"ftquad_{key}", width, thorough))
+            name = f"ftquad_{key}"
+            stored = kept(key, lambda: _object_code(modules(), name, width, thorough, narrow))
             needed, _, code = stored.partition(b"\n")
             _provide(needed.replace(UNREPEATABLE, b"").decode().split())
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
             _engine().finalize_object()
-            _addresses[key] = _engine().get_function_address(f"ftquad_{key}")
+            _addresses[key] = _engine().get_function_address(name)
         return _addresses[key]
 
 
@@ -74,9 +82,11 @@ def _recipe(wide: bool) -> str:
     return fingerprint(_processor(), llvm.llvm_version_info, steps, *map(Path.read_text, files))
 
 
-def _object_code(texts: Iterable[str], name: str, width: int, thorough: bool) -> bytes:
+def _object_code(
+    texts: Iterable[str], name: str, width: int, thorough: bool, narrow: bool
+) -> bytes:
     """A line with the functions that it needs from outside, and then the object file."""
-    machine, module, flags = _machine(), llvm.parse_assembly(""), set()
+    machine, module, flags = _machine(narrow), llvm.parse_assembly(""), set()
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     for text in texts:
         module.link_in(llvm.parse_assembly(_with_bare_roots(text)))

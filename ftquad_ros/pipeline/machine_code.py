@@ -46,7 +46,7 @@ def machine_code(
         held += [(over(True), unit)] if names[-1] else []
     loops = (over_steps(names, width, rows), *(loop for loop, _ in held))
     modules = partial(_modules, loops, [unit for _, unit in held])
-    return _LOOP(address_of(loops, modules, thorough=tailored)), addresses
+    return _LOOP(address_of(loops, modules, thorough=tailored, narrow=all(names))), addresses
 
 
 def _linked_alone(
